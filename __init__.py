@@ -1,0 +1,1 @@
+"""Equipment replacement reviews for a whole portfolio."""

@@ -1,0 +1,1 @@
+"""Synthetic example inputs, and the figures of the papers."""

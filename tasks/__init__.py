@@ -1,0 +1,1 @@
+"""The steps of a review, table in and table out."""
