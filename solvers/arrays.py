@@ -1,0 +1,31 @@
+"""Array types, and the one rule for picking a best year."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+
+#: Two amounts that differ by less than this share of their size are a tie.
+TIE = 1e-9
+
+
+def floats(values: ArrayLike) -> Floats:
+    """Convert to a float array. Single precision, which simulations use for speed, is kept."""
+    array = np.asarray(values)
+    return array if array.dtype == np.float32 else array.astype(np.float64, copy=False)
+
+
+def pick(values: Floats, index: ArrayLike) -> Floats:
+    """`values[..., index]`, with one index for each leading position."""
+    at = np.broadcast_to(np.asarray(index), values.shape[:-1])
+    return np.take_along_axis(values, at[..., None], axis=-1)[..., 0]
+
+
+def latest_minimum(values: Floats, scale: ArrayLike) -> Ints:
+    """Index of the least value on the last axis. Ties go to the latest: money is not spent for nothing."""
+    tied = values <= (values.min(axis=-1) + TIE * np.abs(floats(scale)))[..., None]
+    return np.asarray(values.shape[-1] - 1 - tied[..., ::-1].argmax(axis=-1))

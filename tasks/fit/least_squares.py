@@ -1,0 +1,64 @@
+"""A form's plain least-squares fit in statsmodels, as the paper prescribes it, with diagnostics."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...solvers.arrays import Floats, Ints
+from ...solvers.trend_forms import Form
+
+
+@dataclass(frozen=True)
+class Trend:
+    """One fitted series, as the `trends` table shows it."""
+
+    form: Form
+    coefficients: Floats
+    standard_errors: Floats
+    observations: int
+    r_squared: float = np.nan
+    rmse: float = np.nan
+    durbin_watson: float = np.nan
+    method: str = "least_squares"
+    held_out_error: float = np.nan
+    is_used: bool = False
+
+
+def regress(
+    response: Floats, design: Floats, weights: Floats | None = None, groups: Ints | None = None
+) -> Any:
+    """statsmodels' weighted fit. With `groups`, its errors allow for several rows of one asset."""
+    from statsmodels.regression.linear_model import WLS
+
+    model = WLS(response, design, weights=1.0 if weights is None else weights, hasconst=True)
+    # An exact or rank-deficient fit warns of what the callers read from its NaNs.
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        if groups is None or len(response) <= design.shape[1]:
+            return model.fit()
+        return model.fit(cov_type="cluster", cov_kwds={"groups": np.unique(groups, return_inverse=True)[1]})
+
+
+def least_squares_trend(
+    form: Form, years: Floats, values: Floats, weights: Floats | None = None, groups: Ints | None = None
+) -> Trend | None:
+    """Nothing if the data hold too few different years to tell the terms apart."""
+    from statsmodels.stats.stattools import durbin_watson
+
+    terms = len(form.terms)
+    if len(np.unique(np.round(years, 1))) < terms:
+        return None
+    clustered = groups is not None and len(np.unique(groups)) > terms + 1
+    result = regress(values, form.basis(years), weights, groups if clustered else None)
+    with np.errstate(all="ignore"):
+        return Trend(
+            form,
+            result.params,
+            result.bse if len(values) > terms else np.full(terms, np.nan),
+            len(values),
+            result.rsquared,
+            float(np.sqrt(np.average(result.resid**2, weights=weights))),
+            durbin_watson(result.wresid),
+        )
