@@ -1,0 +1,204 @@
+"""Dates as people write them. Day-or-month is decided for a column from all of its values."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from ...solvers.arrays import Bools, Ints
+from .cells import NULL_WORDS, clean_text, distinct, is_text
+
+Days: TypeAlias = NDArray[np.datetime64]
+
+
+class Precision(IntEnum):
+    """What a date stands for. A month, quarter or year is held as a day in its middle."""
+
+    DAY = 0
+    MONTH = 1
+    QUARTER = 2
+    YEAR = 3
+    FISCAL_YEAR = 4
+    """Held in the year in which it ends."""
+
+
+Reading: TypeAlias = tuple[dt.date, Precision]
+
+ORDERS = ("dmy", "mdy", "ymd")
+_MONTH_NAMES = (
+    "jan january januar janv janvier ene enero", "feb february februar févr février febrero",
+    "mar march mär märz mrz mars marzo", "apr april avr avril abr abril", "may mai mayo", "jun june juni juin junio",
+    "jul july juli juil juillet julio", "aug august août ago agosto", "sep sept september septembre septiembre",
+    "oct october okt oktober octobre octubre", "nov november novembre noviembre",
+    "dec december dez dezember déc décembre dic diciembre",
+)  # fmt: skip
+MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+_TIME = r"(?i)(?:[T ]|, | at ) *[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)? ?(?:[ap]\.?m\.?)? ?(?:Z|UTC|GMT|[+-][0-9]{2}(?::?[0-9]{2})?)?$"
+_WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\.?,? ")
+# What databases put where there is no date.
+_NO_DATE = (*NULL_WORDS, "0", "0000-00-00", "00/00/0000", "00.00.0000", "00000000", "9999-12-31", "12/31/9999",
+            "31/12/9999", "31.12.9999", "99991231", "1900-01-01", "1899-12-30", "0001-01-01")  # fmt: skip
+_SERIAL_ZERO = dt.date(1899, 12, 30)
+
+
+def read_date(text: str, latest_year: int) -> dict[str, Reading]:
+    """Each way to read a cell, by order; under "" if there is only one. Empty if it is no date.
+
+    A two-digit year is the last such year up to `latest_year`.
+    """
+    text = _WEEKDAY.sub("", " ".join(text.lower().split()).lstrip("'"))
+
+    def reading(
+        year: str | int, month: str | int, day: str | int, precision: Precision = Precision.DAY
+    ) -> Reading | None:
+        number = int(year)
+        if len(str(year)) == 2:
+            number = latest_year - (latest_year - number) % 100
+        try:
+            return (dt.date(number, int(month), int(day)), precision) if 1800 <= number <= 2200 else None
+        except ValueError:
+            return None
+
+    found: dict[str, Reading | None] = {}
+    if match := re.fullmatch(
+        r"([0-9]{4}|[0-9]{1,2})([-/. ]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{1,2})\.?", text
+    ):
+        a, mark, b, c = match.groups()
+        if len(a) == 4:
+            found = {"": reading(a, b, c)}
+        else:
+            found = {"dmy": reading(c, b, a), "mdy": reading(c, a, b)} if len(c) > 1 else {}
+            found |= {"ymd": reading(a, b, c)} if len(a) == 2 and len(c) < 4 else {}
+            found |= {"dotted": found.get("dmy")} if mark == "." else {}
+    elif match := re.fullmatch(r"([0-9]+)(?:[.,]([0-9]+))?", text):
+        digits = match[1]
+        if len(digits) == 4 and not (match[2] or "").strip("0"):
+            found = {"": reading(digits, 7, 1, Precision.YEAR)}
+        elif len(digits) == 5 and digits[0] != "0":
+            day = _SERIAL_ZERO + dt.timedelta(int(digits))
+            found = {"": reading(day.year, day.month, day.day)}
+        elif len(digits) == 6 and digits[:2] in ("19", "20"):
+            found = {"": reading(digits[:4], digits[4:], 15, Precision.MONTH)}
+        elif len(digits) in (8, 14):
+            found = {"": reading(digits[:4], digits[4:6], digits[6:8])}
+    elif match := re.fullmatch(r"(fy ?'?)?([0-9]{4}|[0-9]{2})(?: ?[-/–] ?([0-9]{4}|[0-9]{2}))?", text):
+        fiscal, first, second = match.groups()
+        follows = second is not None and (int(first) + 1) % 100 == int(second) % 100
+        start = reading(first, 7, 1)
+        if start and fiscal and second is None:
+            found = {"": (start[0], Precision.FISCAL_YEAR)}
+        elif start and follows and (fiscal or len(first) == 4):
+            fiscal_year = reading(start[0].year + 1, 7, 1, Precision.FISCAL_YEAR)
+            month = None if fiscal else reading(first, second, 15, Precision.MONTH)
+            found = (
+                {"": month, "fiscal": fiscal_year} if month else {"": fiscal_year}
+            )  # 2011-12 may be either
+        elif second and len(first) != len(second):
+            year, number = (first, second) if len(first) == 4 else (second, first)
+            found = {"": reading(year, number, 15, Precision.MONTH)}
+    elif match := re.fullmatch(r"([0-9]{4}) ?[-/m]m?([0-9]{1,2})|([0-9]{1,2})[/.]([0-9]{4})", text):
+        found = {"": reading(match[1] or match[4], match[2] or match[3], 15, Precision.MONTH)}
+    elif match := re.fullmatch(r"([0-9]{4})[- ]?q([1-4])|q([1-4])[- /]?([0-9]{4})", text):
+        found = {"": reading(match[1] or match[4], 3 * int(match[2] or match[3]) - 1, 15, Precision.QUARTER)}
+    elif match := re.fullmatch(r"([0-9]{4})年([0-9]{1,2})月([0-9]{1,2})日", text):
+        found = {"": reading(*match.groups())}  # type: ignore[arg-type]
+    elif len(text) < 40:
+        words = re.findall(r"[0-9]+|[^\W\d_]+", re.sub(r"(?<=[0-9])(st|nd|rd|th)\b| of | de ", " ", text))
+        numbers = [word for word in words if re.fullmatch(r"[0-9]{1,2}|[0-9]{4}", word)]
+        months = [MONTHS[word] for word in words if word in MONTHS]
+        if len(months) == 1 and len(numbers) == len(words) - 1 == 2:
+            day_text, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+            found = {"": reading(year, months[0], day_text)}
+        elif (
+            len(months) == 1
+            and len(numbers) == len(words) - 1 == 1
+            and (len(numbers[0]) == 4 or words[0] in MONTHS)
+        ):
+            found = {"": reading(numbers[0], months[0], 15, Precision.MONTH)}
+    return {order: value for order, value in found.items() if value}
+
+
+@dataclass(frozen=True)
+class Dates:
+    cells: list[str]
+    """The distinct cells, without their time of day."""
+    readings: list[dict[str, Reading]]
+    position: Ints
+
+    def orders(self) -> list[str]:
+        """The orders that read the column best. Several mean that it does not tell; none, that it mixes them."""
+        loose = [found for found in self.readings if found and "" not in found]
+        # A two-digit year that lands before 1940 is more likely a day.
+        fits = {o: sum(o in found and found[o][0].year >= 1940 for found in loose) for o in ORDERS}
+        if not any(fits.values()):
+            fits = {o: sum(o in found for found in loose) for o in ORDERS}
+        best = [order for order in ORDERS if fits[order] == max(fits.values())]
+        if len(best) > 1 and not any(
+            "-" in cell for cell, found in zip(self.cells, self.readings, strict=True) if "ymd" in found
+        ):
+            best = [order for order in best if order != "ymd"]
+        if "dmy" in best and loose and all("dotted" in found for found in loose):
+            return ["dmy"]
+        others = sum(best[0] not in found and not {"dmy", "mdy"}.isdisjoint(found) for found in loose)
+        if others > max(1, 0.01 * len(loose)) or (others and len(loose) < 20):
+            return []
+        return best
+
+    def doubtful(self, orders: list[str]) -> int | None:
+        """The first row that `orders` read differently."""
+        differs = np.array(
+            [len({found[o] for o in orders if o in found}) > 1 for found in self.readings], dtype=bool
+        )
+        return int(differs[self.position].argmax()) if differs.any() else None
+
+    def half_converted(self) -> bool:
+        """A spreadsheet set to the other order turns each date that it can, wrongly, and leaves the rest as text."""
+        turned = [
+            found[""][0].day for found in self.readings if "" in found and found[""][1] == Precision.DAY
+        ]
+        left = [found for found in self.readings if found and "" not in found]
+        return (
+            len(turned) >= 4
+            and max(turned) <= 12
+            and len(left) >= 2
+            and not any({"dmy", "mdy"} <= found.keys() for found in left)
+        )
+
+    def read(self, order: str, as_years: bool) -> tuple[Days, Ints, Bools]:
+        """Each row's day and precision, and whether its cell is unreadable."""
+        plain = [found[""][1] for found in self.readings if "" in found and "fiscal" not in found]
+        fiscal = Precision.FISCAL_YEAR in plain or (as_years and Precision.MONTH not in plain)
+        chosen = [
+            (fiscal and found.get("fiscal")) or found.get("") or found.get(order) for found in self.readings
+        ]
+        days = np.array([value[0] if value else None for value in chosen], dtype="datetime64[D]").astype(
+            "datetime64[s]"
+        )
+        precision = np.array([value[1] if value else 0 for value in chosen], dtype=np.int8)
+        unreadable = np.array(
+            [
+                not value and cell.lower() not in _NO_DATE
+                for cell, value in zip(self.cells, chosen, strict=True)
+            ],
+            dtype=bool,
+        )
+        return days[self.position], precision[self.position], unreadable[self.position]
+
+
+def scan_dates(column: pa.ChunkedArray, latest_year: int) -> Dates:
+    if pa.types.is_timestamp(column.type):
+        column = (pc.local_timestamp(column) if column.type.tz else column).cast(pa.date32(), safe=False)
+    elif not is_text(column):
+        column = clean_text(column)
+    cells, position = distinct(pc.fill_null(column, "" if is_text(column) else dt.date(9999, 12, 31)))
+    text = pc.replace_substring_regex(clean_text(pa.chunked_array([cells])), _TIME, "")
+    cells, among = distinct(pc.replace_substring_regex(text, r"^([0-9]{5})[.,][0-9]+$", r"\1"))
+    texts: list[str] = cells.to_pylist()
+    readings = [{} if cell in _NO_DATE else read_date(cell, latest_year) for cell in texts]
+    return Dates(texts, readings, position if len(among) == len(texts) else among[position])

@@ -1,0 +1,33 @@
+"""Time as years with a fraction, such as 2024.5 for 1 July 2024. Every month is a twelfth of its year."""
+
+import datetime as dt
+
+import numpy as np
+
+from ..solvers.arrays import Floats
+from .ingest.dates import Days
+
+DAY = 1 / 365
+
+
+def in_years(days: Days) -> Floats:
+    """The start of each day. NaT gives NaN."""
+    known = ~np.isnat(days)
+    if not known.any():
+        return np.full(len(days), np.nan)
+    number = days.astype("datetime64[s]", copy=False).view(np.int64) // 86_400
+    first, last = number[known].min(), number[known].max()
+    # Calendar arithmetic is slow, so it is done once for each day of the range.
+    every = np.arange(first, last + 1).astype("datetime64[D]")
+    month = every.astype("datetime64[M]")
+    start, end = month.astype("datetime64[D]"), (month + 1).astype("datetime64[D]")
+    table = 1970 + (month.astype(np.int64) + (every - start) / (end - start)) / 12
+    return np.where(known, table[np.where(known, number - first, 0)], np.nan)
+
+
+def start_of(day: dt.date) -> float:
+    return float(in_years(np.array([day], dtype="datetime64[s]"))[0])
+
+
+def end_of(day: dt.date) -> float:
+    return start_of(day + dt.timedelta(1))

@@ -1,0 +1,53 @@
+"""Sentences for whole arrays at once."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..solvers.arrays import Bools, Floats, Ints
+
+
+def sentence(*parts: Any) -> Any:
+    """Join text, and arrays of text or of whole numbers, row by row. Text alone gives text."""
+    if all(isinstance(part, str) for part in parts):
+        return "".join(parts)
+    texts = [part if isinstance(part, str) else _arrow(part).cast(pa.string()) for part in parts]
+    return _arrow(pc.binary_join_element_wise(*texts, ""))
+
+
+def _arrow(values: Any) -> pa.Array:
+    return values.combine_chunks() if isinstance(values, pa.ChunkedArray) else pa.array(values)
+
+
+def either(condition: Bools, then: Any, otherwise: Any = "") -> pa.Array:
+    return pc.if_else(pa.array(condition, pa.bool_()), then, otherwise)
+
+
+def first_that_holds(*cases: tuple[Bools, Any], otherwise: Any = "") -> Any:
+    for condition, text in reversed(cases):
+        otherwise = either(condition, text, otherwise)
+    return otherwise
+
+
+def rounded(amount: float) -> str:
+    """To three figures, since an estimate read out to the cent claims too much."""
+    figure = float(f"{amount:.3g}")
+    return f"{figure:,.0f}" if abs(figure) >= 100 else f"{figure:g}"
+
+
+def amounts(values: Floats) -> pa.Array:
+    """`rounded`, for an array."""
+    values = np.where(np.isfinite(values), values, 0.0)
+    unit = 10 ** (np.floor(np.log10(np.maximum(np.abs(values), 1e-12))) - 2)
+    figures, position = np.unique(np.round(values / unit) * unit, return_inverse=True)
+    return pa.array([rounded(figure + 0.0) for figure in figures], pa.string()).take(position)
+
+
+def years(count: Ints) -> pa.Array:
+    return sentence(count, either(count == 1, " year", " years"))
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
