@@ -1,0 +1,155 @@
+"""What the gate and the fit have to tell, and the account of each input's rows."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...solvers.arrays import Bools, Ints
+from ..ingest.records import Records
+from ..schema.results import RESULTS
+from ..schema.rules import RULES
+from ..wording import either, sentence
+
+
+@dataclass
+class Findings:
+    """The rows of `quality_issues`."""
+
+    severities: Mapping[str, str] = field(default_factory=dict)
+    """The user's changes to the rules."""
+    pieces: list[pa.Table] = field(default_factory=list)
+    stops: list[str] = field(default_factory=list)
+
+    def severity(self, rule: str) -> str:
+        return self.severities.get(rule, RULES[rule].severity)
+
+    def add(self, count: int = 1, **columns: Any) -> None:
+        self.pieces.append(RESULTS["quality_issues"].build(count, columns))
+
+    def about_table(self, rule: str, table: str, message: str, severity: str | None = None) -> None:
+        """A fault of a whole table. As an error, it stops the run."""
+        severity = severity or self.severity(rule)
+        if severity == "error":
+            if rule in RULES and not RULES[rule].fixed:
+                message += f' If that is right, set {rule} = "warning" under [gate.rules].'
+            self.stops.append(message)
+        if severity != "off":
+            self.add(
+                severity=severity,
+                table=table,
+                rule=rule,
+                message=message,
+                effect="stopped" if severity == "error" else "kept",
+            )
+
+    def assume(self, table: str, message: str) -> None:
+        self.add(severity="info", table=table, rule="assumption", message=message, effect="kept")
+
+    def caution(self, rule: str, table: str, message: str) -> None:
+        """A weakness of the fit."""
+        self.about_table(rule, table, message, "warning")
+
+    def table(self) -> pa.Table:
+        return pa.concat_tables(self.pieces or [RESULTS["quality_issues"].build(0, {})])
+
+
+class Ledger:
+    """The fate of each row of one input: read = used + set aside + left out."""
+
+    def __init__(self, records: Records, findings: Findings) -> None:
+        self.records, self.findings, self.name = records, findings, records.table.name
+        self.alive = np.ones(len(records), dtype=bool)
+        self.rejected = np.zeros(len(records), dtype=bool)
+        self.left_out: Counter[str] = sum((part.left_out for part in records.parts), Counter())
+        self.read = len(records) + self.left_out.total()
+        self.reasons: list[tuple[Ints, pa.Array]] = []
+        """The positions of the rows set aside, and why."""
+
+    def leave_out(self, mask: Bools, why: str) -> None:
+        count = int(np.count_nonzero(mask & self.alive))
+        if count:
+            self.left_out[why] += count
+            self.alive &= ~mask
+
+    def flag(
+        self,
+        rule: str,
+        mask: Bools,
+        column: str | None,
+        fault: str | Callable[[Ints], Any],
+        severity: str | None = None,
+    ) -> Bools:
+        """Apply a rule to the rows of `mask` that are still in use, and return those. `fault` follows the cell's value."""
+        mask = mask & self.alive
+        positions = np.flatnonzero(mask)
+        if not len(positions):
+            return mask
+        severity = severity or self.findings.severity(rule)
+        effect = (
+            "set_aside"
+            if severity == "error"
+            else "left_out"
+            if rule in RULES and RULES[rule].drops
+            else "kept"
+        )
+        if severity != "off":
+            message = self._record(
+                rule,
+                positions,
+                column,
+                fault if isinstance(fault, str) else fault(positions),
+                severity,
+                effect,
+            )
+            if effect == "set_aside":
+                self.reasons.append((positions, message))
+                self.rejected |= mask
+                self.alive &= ~mask
+        if effect == "left_out":
+            self.leave_out(mask, rule)
+        return mask
+
+    def _record(
+        self, rule: str, positions: Ints, column: str | None, fault: Any, severity: str, effect: str
+    ) -> pa.Array:
+        records = self.records
+        part, row = records.part_of(positions), records.row_numbers(positions)
+        file = pa.array([p.cells.name for p in records.parts]).take(part)
+        cell: Any = ": "
+        if column:
+            headers = [
+                " + ".join(p.cells.headers[at] for at in p.columns.get(column, [])) or column
+                for p in records.parts
+            ]
+            value = records.shown(column, positions).combine_chunks()
+            shown = either(pc.equal(value, ""), "the cell", sentence("'", value, "'"))
+            cell = sentence(", column ", pa.array(headers).take(part), ": ", shown, " ")
+        message = sentence(file, ", row ", row, cell, fault)
+        ids = records["asset_id"].take(positions) if "asset_id" in records.given else None
+        self.findings.add(
+            len(positions),
+            severity=severity,
+            table=self.name,
+            file=file,
+            row=row,
+            asset_id=ids and pc.if_else(pc.equal(ids, ""), None, ids),
+            column=column,
+            rule=rule,
+            effect=effect,
+            message=message,
+        )
+        return message
+
+    def counts(self) -> dict[str, Any]:
+        return {
+            "read": self.read,
+            "used": int(self.alive.sum()),
+            "set_aside": int(self.rejected.sum()),
+            "left_out": self.left_out.total(),
+            "left_out_as": dict(+self.left_out),
+        }

@@ -1,0 +1,98 @@
+"""Miles or hours per asset and year, from amounts used or from meter readings."""
+
+import datetime as dt
+
+import numpy as np
+
+from ..settings import HistorySource
+from ..timeline import DAY, end_of
+from .costs import check_repeats, check_units
+from .findings import Ledger
+from .periods import (
+    HISTORY_YEARS,
+    Dated,
+    History,
+    cell_of,
+    covered_span,
+    date_records,
+    exact_sums,
+    exposure_of,
+    year_edges,
+)
+from .register import Register
+from .repeats import as_mask, one_row_each
+
+
+def check_usage(ledger: Ledger, register: Register, as_of: dt.date) -> History | None:
+    records, source, now = ledger.records, ledger.records.source, end_of(as_of)
+    assert isinstance(source, HistorySource)
+    dated = date_records(ledger, register, as_of)
+    if "usage" not in records.given:
+        return _from_meters(ledger, dated, register, now)
+    ledger.flag("missing_value", np.isnan(records["usage"]), "usage", "is blank. Fill it in.")
+    are_totals = ledger.alive.any() and check_repeats(ledger, dated, "usage")
+    if not ledger.alive.any():
+        return None
+    edges, first_year = year_edges(*covered_span(dated, ledger.alive, source, now), dated.offset)
+    cell = cell_of(dated, ledger.alive, register, edges)
+    amount, count = exact_sums(cell, records["usage"][ledger.alive], (len(register), len(edges) - 1))
+    history = History(edges, first_year, amount, exposure_of(register, edges) * (count > 0))
+    check_units(ledger, dated, history, "usage", bool(are_totals))
+    return history
+
+
+def _from_meters(ledger: Ledger, dated: Dated, register: Register, now: float) -> History | None:
+    """Spread the use between two readings evenly over the time between them."""
+    meter = ledger.records["meter"]
+    # A reading given by its year or month was taken at the end of it.
+    when = np.minimum(
+        np.nan_to_num(dated.time + dated.half_span),
+        np.minimum(register.end[dated.asset], now) if len(register) else now,
+    )
+    one_row_each(
+        ledger, [dated.asset, (when * 730).astype(np.int64), meter.view(np.int64)], [], "meter", "reading"
+    )
+    ledger.leave_out(meter == 0, "a reading of zero")
+    rows = np.flatnonzero(ledger.alive)
+    rows = rows[np.lexsort((meter[rows], when[rows], dated.asset[rows]))]
+
+    def steps() -> tuple[np.ndarray, np.ndarray]:
+        same = dated.asset[rows][1:] == dated.asset[rows][:-1]
+        return same, same & (np.diff(meter[rows]) < 0)
+
+    same, falls = steps()
+    ledger.flag(
+        "meter_reset",
+        as_mask(ledger, rows[1:][falls]),
+        "meter",
+        "is below the reading before it. The use across that gap counts as unknown.",
+    )
+    # A fall that the next or the previous reading undoes is a typo, and the reading at fault is passed over.
+    value, at = meter[rows], np.flatnonzero(falls)
+    spike = (at > 0) & same[at - 1] & (value[at + 1] >= value[at - 1])
+    ahead = np.minimum(at + 2, len(rows) - 1)
+    dip = ~spike & (at + 2 < len(rows)) & same[ahead - 1] & (value[ahead] >= value[at])
+    ledger.leave_out(as_mask(ledger, rows[np.concatenate([at[spike], at[dip] + 1])]), "a reading out of line")
+    rows = rows[ledger.alive[rows]]
+    if not len(rows):
+        return None
+    same, falls = steps()
+    asset, time, value = dated.asset[rows], when[rows], meter[rows]
+    alone = np.bincount(asset)[asset] == 1  # one reading gives the mean use since it was new
+    good = same & ~falls
+    owner = np.concatenate([asset[1:][good], asset[alone]])
+    start, end = (
+        np.concatenate([time[:-1][good], register.start[asset[alone]]]),
+        np.concatenate([time[1:][good], time[alone]]),
+    )
+    used = np.concatenate([np.diff(value)[good], value[alone]])
+    start = np.minimum(start, end - DAY / 2)
+    if not len(used):
+        return None
+    edges, first_year = year_edges(max(start.min(), now - HISTORY_YEARS), end.max(), dated.offset)
+    amount, exposure = np.zeros((2, len(register), len(edges) - 1))
+    for year in range(len(edges) - 1):
+        overlap = np.maximum(np.minimum(end, edges[year + 1]) - np.maximum(start, edges[year]), 0)
+        amount[:, year] = np.bincount(owner, used * overlap / (end - start), len(register))
+        exposure[:, year] = np.bincount(owner, overlap, len(register))
+    return History(edges, first_year, amount, exposure)
