@@ -1,0 +1,1 @@
+"""From the gated history to curves for each class, and each asset's own departure from them."""

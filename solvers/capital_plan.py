@@ -1,0 +1,249 @@
+"""The capital plan: each asset's year, so that the cost of delay is least and no year passes its budget.
+
+    minimise Σ c(i, m)·x(i, m)   with   Σₘ x(i, m) = 1   and   Σ spend(i, m, y)·x(i, m) ≤ budget(y)
+
+Option m < H buys in plan year m, and again each time a successor reaches its life. Option H buys nothing
+inside the horizon, so some plan always fits; missing a deadline carries a penalty that outweighs delay.
+
+HiGHS solves the relaxation, by column generation when there are many assets. That gives the bound, and
+settles all but a few assets. Those, and the choices that are nearly tied, go to branch and bound. Its
+limit is on nodes and not on time, so a plan is the same on every run.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+
+from .arrays import Bools, Floats, Ints, floats, pick
+
+#: Up to this many assets, the search is over all options and goes on to a proof.
+SOLVED_EXACTLY = 25
+_DIRECT_ASSETS, _GROUPS = 1500, 64
+_OPEN_OPTIONS, _NODES, _GAP = 250, 30, 0.004
+
+
+@dataclass(frozen=True)
+class Plan:
+    year: Ints
+    """The plan year of each asset's replacement; the horizon if there is none."""
+    delay_cost: float
+    bound: float
+    """No plan costs less, if it may be no later for any overdue asset."""
+    overdue: Bools
+    spend: Floats
+    """By plan year."""
+
+
+def purchase_years(year: Ints, successor_life: Ints, horizon: int) -> Bools:
+    """For each asset, the plan years in which it or a successor is replaced."""
+    since = np.arange(horizon) - year[..., None]
+    return np.asarray((since >= 0) & (since % successor_life[..., None] == 0))
+
+
+@dataclass(frozen=True)
+class _Problem:
+    cost: Floats
+    """Shaped (assets, options); infinite where an option is barred."""
+    price: Floats
+    life: Ints
+    pattern: Floats
+    """By life, option and year: what a unit of price spends."""
+
+    def take(self, rows: Ints) -> "_Problem":
+        return _Problem(self.cost[rows], self.price[rows], self.life[rows], self.pattern)
+
+    def charged(self, dual: Floats) -> Floats:
+        return np.asarray(self.cost + self.price[:, None] * (self.pattern @ dual)[self.life])
+
+    def spend(self, option: Ints, group: Ints | int = 0, groups: int = 1) -> Floats:
+        """Shaped (groups, years)."""
+        lives, options, years = self.pattern.shape
+        prices = np.bincount(
+            (group * lives + self.life) * options + option, self.price, groups * lives * options
+        )
+        return np.asarray(prices.reshape(groups, -1) @ self.pattern.reshape(-1, years))
+
+    def columns(self, asset: Ints, option: Ints) -> tuple[Floats, sparse.csr_array, Floats]:
+        """For some options: their costs, whose they are, and what they spend."""
+        owner = np.unique(asset, return_inverse=True)[1]
+        one_each = sparse.csr_array((np.ones(len(asset)), (owner, np.arange(len(asset)))))
+        return (
+            self.cost[asset, option],
+            one_each,
+            (self.price[asset, None] * self.pattern[self.life[asset], option]).T,
+        )
+
+
+def capital_plan(
+    delay_cost: ArrayLike,
+    price: ArrayLike,
+    successor_life_years: ArrayLike,
+    budget: ArrayLike,
+    price_index: ArrayLike = 1.0,
+    earliest: ArrayLike = 0,
+    deadline: ArrayLike | None = None,
+) -> Plan:
+    """`delay_cost` is shaped (assets, H + 1), and `budget` and `price_index` hold one figure or H.
+
+    An asset is never replaced before its `earliest` year, and after its `deadline` only if the budget forces it.
+    """
+    delay, prices = floats(delay_cost), floats(price)
+    horizon = delay.shape[1] - 1
+    options, budgets = np.arange(horizon + 1), floats(budget) * np.ones(horizon)
+    life = np.clip(np.broadcast_to(np.asarray(successor_life_years), len(delay)), 1, horizon) - 1
+    pattern = purchase_years(options[None], np.arange(1, horizon + 1)[:, None], horizon) * floats(price_index)
+    late = np.maximum(
+        options - np.broadcast_to(horizon if deadline is None else np.asarray(deadline), len(delay))[:, None],
+        0,
+    )
+    barred = options < np.minimum(np.asarray(earliest), horizon)[..., None]
+    worst = delay.max(axis=1)
+    penalty = (min(worst.sum(), 30 * worst.max()) + 10 * prices)[:, None]
+    unit = float(prices.mean())
+
+    def solve(lateness: Ints) -> tuple[Ints, float]:
+        problem = _Problem(
+            np.where(barred, np.inf, delay + penalty * lateness) / unit, prices / unit, life, pattern
+        )
+        year, bound = _solve(problem, budgets / unit)
+        return year, bound * unit
+
+    year, bound = solve(late)
+    missed = pick(late, year)
+    if missed.any():  # the penalty has blurred the costs: settle who is late, and minimise them again
+        second, bound = solve(np.maximum(late - missed[:, None], 0))
+        if np.all(pick(late, second) <= missed) and pick(delay, second).sum() < pick(delay, year).sum():
+            year = second
+    total = float(pick(delay, year).sum())
+    return Plan(
+        year,
+        total,
+        float(np.clip(bound, 0, total)),
+        pick(late, year) > 0,
+        _Problem(delay, prices, life, pattern).spend(year)[0],
+    )
+
+
+def _solve(problem: _Problem, budget: Floats) -> tuple[Ints, float]:
+    options = problem.cost.shape[1]
+    year = options - 1 - problem.cost[:, ::-1].argmin(axis=1)
+    if np.all(problem.spend(year)[0] <= budget * (1 + 1e-12)):
+        return year, float(pick(problem.cost, year).sum())
+    budget = np.minimum(budget, problem.price.sum() * problem.pattern.max())
+    year, split, dual = _relax(problem, budget)
+    charged = problem.charged(dual)
+    least = charged.min(axis=1)
+    bound = float(least.sum() - dual @ budget)
+
+    regret = charged - least[:, None]
+    regret[np.arange(len(year)), year] = np.inf
+    is_open = np.isfinite(problem.cost)
+    is_exact = len(year) <= SOLVED_EXACTLY
+    if not is_exact:
+        is_open &= split[:, None]
+        nearest = np.argpartition(regret.ravel(), min(_OPEN_OPTIONS, regret.size - 1))[:_OPEN_OPTIONS]
+        is_open.ravel()[nearest] |= np.isfinite(regret.ravel()[nearest])
+    rows = np.flatnonzero(is_open.any(axis=1))
+    is_open[rows, year[rows]] = is_open[rows, -1] = True
+    fixed = np.flatnonzero(~is_open.any(axis=1))
+    fixed_cost = float(problem.cost[fixed, year[fixed]].sum())
+    room = np.maximum(budget - problem.take(fixed).spend(year[fixed])[0], 0)
+    asset, option = np.nonzero(is_open)
+    cost, one_each, spend = problem.columns(asset, option)
+    # HiGHS may pass a limit by its tolerance. If it does, the limits are drawn in a little.
+    for margin in (0, 1e-5, 1e-3):
+        found = milp(
+            np.append(cost, fixed_cost),  # a last variable held at 1 makes the gap that of the whole plan
+            integrality=np.append(np.ones(len(cost)), 0),
+            bounds=Bounds(np.append(np.zeros(len(cost)), 1), 1),
+            constraints=[
+                LinearConstraint(sparse.hstack([one_each, sparse.csr_array((len(rows), 1))]), 1, 1),
+                LinearConstraint(
+                    np.column_stack([spend, np.zeros(len(room))]), ub=np.maximum(room - margin, 0)
+                ),
+            ],
+            options={"mip_rel_gap": 0, "node_limit": 50_000}
+            if is_exact
+            else {"mip_rel_gap": _GAP, "node_limit": _NODES},
+        )
+        if found.x is None:
+            continue
+        chosen = found.x[:-1] > 0.5
+        year[asset[chosen]] = option[chosen]
+        if np.all(problem.spend(year)[0] <= budget * (1 + 1e-12)):
+            return year, max(bound, float(found.mip_dual_bound)) if is_exact and not margin else bound
+    return _cut_back(problem, year, budget), bound
+
+
+def _cut_back(problem: _Problem, year: Ints, budget: Floats) -> Ints:
+    """The last resort: drop the purchases that matter least until the plan fits."""
+    horizon = len(budget)
+    while np.any(over := problem.spend(year)[0] > budget * (1 + 1e-12)):
+        buys = problem.pattern[problem.life, year][:, over].any(axis=1)
+        year[np.where(buys, problem.cost[:, horizon] - pick(problem.cost, year), np.inf).argmin()] = horizon
+    return year
+
+
+def _relax(problem: _Problem, budget: Floats) -> tuple[Ints, Bools, Floats]:
+    """An optimum of the relaxation: each asset's main option, which assets it splits, and the budgets' shadow prices."""
+    count = len(problem.price)
+    if count <= _DIRECT_ASSETS:
+        asset, option = np.nonzero(np.isfinite(problem.cost))
+        share, dual, _ = _linear(*problem.columns(asset, option), budget)
+        shares = np.zeros(problem.cost.shape)
+        shares[asset, option] = share
+        return shares.argmax(axis=1), shares.max(axis=1) < 1 - 1e-9, dual
+
+    # A column is a whole group's best answer to one set of shadow prices.
+    groups = max(_GROUPS, 4 * len(budget))
+    group = np.arange(count) * groups // count
+    answers, dual = [np.full(count, len(budget), dtype=np.int8)], np.zeros(len(budget))
+    costs, spends = [np.bincount(group, problem.cost[:, -1])], [np.zeros((groups, len(budget)))]
+    best, best_dual, total = -np.inf, dual, np.inf
+    for _ in range(200):
+        trial = (
+            dual if len(answers) % 4 == 0 else (dual + best_dual) / 2
+        )  # steadying the prices halves the rounds
+        option = problem.charged(trial).argmin(axis=1)
+        answers.append(option.astype(np.int8))
+        costs.append(np.bincount(group, pick(problem.cost, option)))
+        spends.append(problem.spend(option, group, groups))
+        if (value := costs[-1].sum() + trial @ (spends[-1].sum(axis=0) - budget)) > best:
+            best, best_dual = value, trial
+        one_each = sparse.csr_array(sparse.hstack([sparse.eye_array(groups)] * len(answers)))
+        size = count / groups
+        share, dual, total = _linear(
+            np.concatenate(costs) / size, one_each, np.vstack(spends).T / size, budget / size
+        )
+        if total * size - best <= 2e-4 * abs(best) + 1e-9:
+            break
+    shares = share.reshape(len(answers), groups)
+    year = np.zeros(count, dtype=np.int64)
+    for at, answer in enumerate(answers):
+        np.copyto(year, answer, where=(shares.argmax(axis=0) == at)[group])
+    # At most one group a year is split. Solving those again, under what the rest leave, keeps the optimum.
+    is_mixed = (shares.max(axis=0) < 1 - 1e-9)[group]
+    mixed, whole, split = np.flatnonzero(is_mixed), np.flatnonzero(~is_mixed), np.zeros(count, dtype=bool)
+    if len(mixed):
+        room = np.maximum(budget - problem.take(whole).spend(year[whole])[0], 0)
+        year[mixed], split[mixed], _ = _relax(problem.take(mixed), room)
+    return year, split, best_dual
+
+
+def _linear(
+    cost: Floats, one_each: sparse.csr_array, spend: Floats, budget: Floats
+) -> tuple[Floats, Floats, float]:
+    found = linprog(
+        cost,
+        A_ub=sparse.csr_array(spend),
+        b_ub=budget,
+        A_eq=one_each,
+        b_eq=np.ones(one_each.shape[0]),
+        method="highs-ds",
+    )
+    if found.x is None or found.fun is None:
+        raise RuntimeError(f"HiGHS could not solve the plan's relaxation: {found.message}")
+    return found.x, np.maximum(-found.ineqlin.marginals, 0), float(found.fun)
