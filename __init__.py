@@ -1,1 +1,26 @@
-"""Equipment replacement reviews for a whole portfolio."""
+"""Portfolio-wide equipment replacement reviews. `docs/python.md` describes the interface."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .flows.direct import run_review
+    from .flows.review import review_flow
+    from .tasks.errors import EconlifeError, GateError, InputError
+    from .tasks.results import Results, open_results
+
+__all__ = ["EconlifeError", "GateError", "InputError", "Results", "open_results", "review_flow", "run_review"]
+
+# Imported on first use, since Prefect and pandas take seconds.
+_HOMES = {
+    "run_review": ".flows.direct",
+    "review_flow": ".flows.review",
+    "Results": ".tasks.results",
+    "open_results": ".tasks.results",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES.get(name, ".tasks.errors"), __name__), name)

@@ -1,0 +1,1 @@
+"""What people read: the closing summary, the report, one asset's explanation, the workbook."""

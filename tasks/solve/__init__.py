@@ -1,0 +1,1 @@
+"""Every model on every asset, and the recommendation. The work is done on batches of one class."""

@@ -1,0 +1,113 @@
+"""What each command of the command line does."""
+
+import re
+from argparse import Namespace
+from typing import Any
+
+from ..tasks.errors import GateError
+from ..tasks.study import Study, load_study, parse_overrides
+from .environment import configure_prefect
+from .progress import Progress, shown
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which a cell's text could drive the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def _say(text: str) -> None:
+    print(printable(text))
+
+
+def _study(arguments: Namespace) -> tuple[Study, dict[str, Any]]:
+    configure_prefect(quiet=True)
+    overrides = parse_overrides(arguments.set) | (
+        {"output.workbook": True} if getattr(arguments, "workbook", False) else {}
+    )
+    return load_study(arguments.study, overrides), overrides
+
+
+def init(arguments: Namespace) -> None:
+    from ..tasks.starter import write_starter
+
+    study = write_starter(arguments.folder, arguments.assets, arguments.seed)
+    _say(
+        f"Wrote {study} and a synthetic portfolio in {arguments.folder / 'data'}. Next:\n  econlife run {study} --out {arguments.folder / 'results'}"
+    )
+
+
+def check(arguments: Namespace) -> None:
+    study, _ = _study(arguments)
+    from ..tasks.gate.portfolio import run_gate
+    from ..tasks.report.readings import readings_text
+    from .direct import DirectRunner
+    from .steps import read_inputs
+
+    inputs = read_inputs(study, DirectRunner(), Progress())
+    gated = run_gate(inputs, study.settings)
+    _say(readings_text(inputs, gated))
+    if gated.findings.stops:
+        raise GateError(
+            "\n".join(["The quality gate would stop a run.", *(f"- {stop}" for stop in gated.findings.stops)])
+        )
+
+
+def run(arguments: Namespace) -> None:
+    study, overrides = _study(arguments)
+    with shown("starting" if arguments.direct else "starting Prefect (--direct skips this)"):
+        from ..tasks.report.summary import summary_text
+
+        if arguments.direct:
+            from .direct import run_review
+
+            results = run_review(study.path, arguments.out, overrides)
+        else:
+            from .review import review_flow
+            from .server import reachable_server
+
+            with reachable_server():
+                results = review_flow(str(study.path), str(arguments.out.absolute()), overrides)
+    _say(summary_text(results, arguments.out / "latest"))
+
+
+def explain(arguments: Namespace) -> None:
+    from ..tasks.report.explain import explain_text
+    from ..tasks.results import open_results
+
+    _say(explain_text(open_results(arguments.out), arguments.asset_id))
+
+
+def backtest(arguments: Namespace) -> None:
+    study, _ = _study(arguments)
+    with shown("starting"):
+        from ..tasks.backtest import backtest_text, run_backtest
+        from ..tasks.gate.portfolio import run_gate
+        from .direct import DirectRunner
+        from .steps import read_inputs
+
+        gated = run_gate(read_inputs(study, DirectRunner(), Progress()), study.settings)
+        if gated.findings.stops:
+            raise GateError(
+                "\n".join(
+                    [
+                        "The quality gate stopped the backtest.",
+                        *(f"- {stop}" for stop in gated.findings.stops),
+                    ]
+                )
+            )
+        scores = run_backtest(gated.portfolio, study.settings, arguments.years)
+    _say(backtest_text(scores))
+
+
+def serve(arguments: Namespace) -> None:
+    study, overrides = _study(arguments)
+    from .schedule import serve_review
+
+    serve_review(study, arguments.out, overrides, arguments.cron, arguments.timezone, arguments.port)
+
+
+def papers(_: Namespace) -> None:
+    from ..tasks.papers import worked_examples
+    from ..tasks.report.text import papers_text
+
+    _say(papers_text(worked_examples()))

@@ -1,0 +1,108 @@
+"""The review as a Prefect flow."""
+
+import datetime as dt
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, TypeVar
+from zoneinfo import ZoneInfo
+
+from .environment import configure_prefect
+
+configure_prefect()
+
+from prefect import flow, get_run_logger, task
+from prefect.artifacts import create_markdown_artifact, create_table_artifact
+from prefect.cache_policies import NO_CACHE
+from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTaskRunner
+from prefect.utilities.annotations import quote
+
+from ..tasks.errors import GateError, PassingError
+from ..tasks.report.summary import finding_counts, summary_text
+from ..tasks.results import Results
+from ..tasks.settings import RunSection
+from ..tasks.solve.partitions import Partition, Solved, solve_partition
+from ..tasks.study import load_study
+from . import steps
+from .progress import Progress
+from .workers import dask_client, in_order, worker_count
+
+T = TypeVar("T")
+
+
+@task(name="solve partition", cache_policy=NO_CACHE, persist_result=False)
+def _solve_partition(part: Partition) -> list[Solved]:
+    return [solve_partition(part)]  # in a list that the caller empties, since Prefect holds on to results
+
+
+class _Opened:
+    def __init__(self, future: Any) -> None:
+        self.future = future
+
+    def result(self) -> Solved:
+        solved: Solved = self.future.result().pop()
+        return solved
+
+
+class _PrefectRunner:
+    def call(self, name: str, work: Callable[[], T]) -> T:
+        # The data stay in the closure: Prefect would hash and walk arguments, and hold on to a result.
+        held: list[T] = []
+
+        def step() -> None:
+            held.append(work())
+
+        task(
+            step,
+            name=name,
+            cache_policy=NO_CACHE,
+            persist_result=False,
+            retries=len(steps.RETRY_SECONDS),
+            retry_delay_seconds=list(steps.RETRY_SECONDS),
+            retry_condition_fn=lambda _task, _run, state: isinstance(state.data, PassingError),
+        )()
+        return held.pop()
+
+    def solve(self, parts: Sequence[Partition], how: RunSection) -> Iterator[Solved]:
+        with ExitStack() as stack:
+            runner: TaskRunner[Any]
+            if how.dask_scheduler:
+                stack.enter_context(dask_client(how.dask_scheduler))  # for its plain errors
+                from prefect_dask import DaskTaskRunner
+
+                runner = DaskTaskRunner(address=how.dask_scheduler)
+            else:
+                runner = (ProcessPoolTaskRunner if how.processes else ThreadPoolTaskRunner)(
+                    max_workers=worker_count(how)
+                )
+            stack.enter_context(runner)
+            yield from in_order(
+                lambda part: _Opened(runner.submit(_solve_partition, {"part": quote(part)})), parts, how
+            )
+
+
+@flow(name="econlife-review", persist_result=False)
+def review_flow(
+    study: Path | str, out: Path | str, overrides: dict[str, Any] | None = None, timezone: str | None = None
+) -> Results:
+    """Review the portfolio of a study file, and publish the tables under `out`.
+
+    `overrides` replaces settings, as in {"study.discount_rate": 0.05}. With a `timezone`, `as_of` is today
+    there, whatever the study file says. A stop at the quality gate fails the run with a `GateError`.
+    """
+    today = {"study.as_of": dt.datetime.now(ZoneInfo(timezone)).date()} if timezone else {}
+    loaded = load_study(study, today | (overrides or {}))
+    try:
+        results = steps.review(loaded, Path(out), _PrefectRunner(), Progress(get_run_logger().info))
+    except GateError as error:
+        if error.folder:
+            _leave_artifacts(str(error), Results(error.folder))
+        raise
+    _leave_artifacts(summary_text(results), results)
+    return results
+
+
+def _leave_artifacts(summary: str, results: Results) -> None:
+    # Indented lines are code to Markdown, so users' text stays text.
+    create_markdown_artifact("\n".join(f"    {line}" for line in summary.splitlines()), "econlife-summary")
+    create_table_artifact(finding_counts(results), "econlife-findings")

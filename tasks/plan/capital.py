@@ -1,0 +1,150 @@
+"""The capital plan and its tables."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...solvers.arrays import Floats, Ints, pick
+from ...solvers.capital_plan import Plan, capital_plan, purchase_years
+from ..gate.findings import Findings
+from ..schema.results import RESULTS
+from ..settings import Settings
+from ..solve.economy import Economy
+from ..solve.partitions import Choices
+
+#: In `pins`, an asset with no pin.
+FREE = -1
+
+
+@dataclass(frozen=True)
+class Planned:
+    choices: Choices
+    economy: Economy
+    pins: Ints
+    budget: Floats
+    """Infinite where there is none."""
+    plan: Plan
+
+    @property
+    def deadline(self) -> Ints:
+        return np.where(self.pins == FREE, self.choices.years_left, self.pins)
+
+    def spending(self, year: Ints) -> Floats:
+        """By asset and plan year, in money of the day."""
+        buys = purchase_years(year, self.choices.successor_life, len(self.budget))
+        return np.asarray(buys * self.choices.price[:, None] * self.economy.price_index)
+
+    @property
+    def need(self) -> Floats:
+        return np.asarray(
+            self.spending(np.where(self.pins == FREE, self.choices.best, self.pins)).sum(axis=0)
+        )
+
+
+def pins_of(ids: pa.ChunkedArray, settings: Settings, findings: Findings) -> Ints:
+    """The plan year to which each asset is pinned. A scheduled review outlives its pins, so none is an error."""
+    pins, study = np.full(len(ids), FREE), settings.study
+    pinned = settings.budget.pinned
+    positions = pc.index_in(pa.array(pinned, pa.string()), ids.combine_chunks()).to_pylist() if pinned else []
+    for (asset, year), position in zip(pinned.items(), positions, strict=True):
+        if position is None:
+            findings.caution(
+                "pin",
+                "study",
+                f"budget.pinned names {asset!r}, which is not an asset in service with an answer. The pin is ignored.",
+            )
+            continue
+        if year < study.first_plan_year:
+            findings.caution(
+                "pin",
+                "study",
+                f"Asset {asset} is pinned to {year}, which has passed. It is planned for {study.first_plan_year}.",
+            )
+        pins[position] = np.clip(year - study.first_plan_year, 0, study.horizon_years)
+    return pins
+
+
+def make_plan(choices: Choices, economy: Economy, pins: Ints, budget_factor: float = 1.0) -> Planned:
+    horizon = economy.study.horizon_years
+    budget = np.array(economy.budget or [np.inf])[:horizon] * np.ones(horizon) * budget_factor
+    deadline = np.where(pins == FREE, choices.years_left, pins)
+    plan = capital_plan(
+        choices.delay_cost,
+        choices.price,
+        choices.successor_life,
+        budget,
+        economy.price_index,
+        np.maximum(pins, 0),
+        deadline,
+    )
+    return Planned(choices, economy, pins, budget, plan)
+
+
+def purchase_rows(planned: Planned, recommendations: pa.Table) -> pa.Table:
+    choices, year = planned.choices, planned.plan.year
+    spending = planned.spending(year)
+    when, asset = np.nonzero(spending.T)
+    number = (when - year[asset]) // choices.successor_life[asset] + 1
+    first = number == 1
+    columns = {
+        "asset_id": recommendations["asset_id"].take(asset),
+        "asset_class": recommendations["asset_class"].take(asset),
+        "year": planned.economy.study.first_plan_year + when,
+        "cost": spending[asset, when],
+        "purchase_number": number,
+        "years_from_best": (year - choices.best)[asset] * first,
+        "delay_cost": pick(choices.delay_cost, year)[asset] * first,
+        "is_pinned": (planned.pins != FREE)[asset] & first,
+        "is_overdue": planned.plan.overdue[asset] & first,
+    }
+    return RESULTS["capital_plan"].build(len(asset), columns)
+
+
+def year_rows(planned: Planned, findings: Findings) -> pa.Table:
+    choices, plan, study = planned.choices, planned.plan, planned.economy.study
+    years, year = np.arange(study.horizon_years), plan.year[:, None]
+    spending, prices = planned.spending(plan.year), choices.price[:, None] * planned.economy.price_index
+    waiting = (choices.best[:, None] <= years) & (years < year)
+    age = np.where(
+        years < year, choices.age[:, None] + years, (years - year) % choices.successor_life[:, None]
+    )
+    # A year must pay for what has reached its deadline and is not yet replaced, and for successors that fall due.
+    due = (planned.deadline[:, None] <= years) & (years <= year)
+    mandatory = np.sum(prices * due + spending * (years > year), axis=0)
+    shortfall = np.where((due & (years < year)).any(axis=0), np.maximum(mandatory - planned.budget, 0), 0)
+    if plan.overdue.any():
+        short = ", ".join(
+            f"{study.first_plan_year + at} is short by {shortfall[at]:,.0f}"
+            for at in np.flatnonzero(shortfall)
+        )
+        message = f"The budget leaves {plan.overdue.sum():,} of the assets past their maximum age or pin"
+        findings.caution("budget_shortfall", "study", f"{message}: {short}." if short else f"{message}.")
+    columns = {
+        "year": study.first_plan_year + years,
+        "budget": planned.budget,
+        "need": planned.need,
+        "spend": plan.spend,
+        "purchases": np.count_nonzero(spending, axis=0),
+        "backlog_assets": waiting.sum(axis=0),
+        "backlog_cost": (prices * waiting).sum(axis=0),
+        "shortfall": shortfall,
+        "mean_age_years": age.mean(axis=0),
+    }
+    return RESULTS["plan_years"].build(len(years), columns)
+
+
+def summary_row(planned: Planned, budget_factor: float) -> dict[str, float]:
+    plan = planned.plan
+    return {
+        "budget_factor": budget_factor,
+        "spend": plan.spend.sum(),
+        "delay_cost": plan.delay_cost,
+        "delay_cost_bound": plan.bound,
+        "gap": 1 - plan.bound / plan.delay_cost
+        if plan.delay_cost > 1e-9 * planned.choices.price.mean()
+        else 0.0,
+        "assets_moved": np.count_nonzero(plan.year != np.minimum(planned.choices.best, len(planned.budget))),
+        "assets_overdue": plan.overdue.sum(),
+    }

@@ -1,0 +1,72 @@
+"""The planning step: every table that follows from the answers."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..gate.findings import Findings
+from ..schema.results import RESULTS, STAMP
+from ..settings import Settings
+from ..solve.economy import Economy
+from ..solve.gather import Answers
+from .capital import make_plan, pins_of, purchase_rows, summary_row, year_rows
+from .comparisons import change_rows, planned_year, scenario_rows
+
+_OTHER_BUDGETS = (0.9, 1.1)
+
+
+def plan_tables(
+    answers: Answers,
+    economies: dict[str, Economy],
+    settings: Settings,
+    earlier: pa.Table | None,
+    findings: Findings,
+) -> dict[str, pa.Table]:
+    """`earlier` is the last published run's `recommendations`."""
+    recommendations, tables = answers.recommendations, {}
+    if answers.choices:
+        choices, economy = answers.choices["base"], economies["base"]
+        ids = recommendations["asset_id"][: len(choices.best)]
+        pins = pins_of(ids, settings, findings)
+        base = make_plan(choices, economy, pins)
+        levels = [summary_row(base, 1.0)]
+        levels += [
+            summary_row(make_plan(choices, economy, pins, factor), factor)
+            for factor in _OTHER_BUDGETS
+            if economy.budget
+        ]
+        scenarios = [
+            scenario_rows(
+                name,
+                base if name == "base" else make_plan(answers.choices[name], economies[name], pins),
+                base,
+                ids,
+            )
+            for name in economies
+        ]
+        tables = {
+            "capital_plan": purchase_rows(base, recommendations),
+            "plan_years": year_rows(base, findings),
+            "plan_summary": RESULTS["plan_summary"].from_rows(levels),
+            "scenarios": RESULTS["scenarios"].from_rows([row for row, _ in scenarios]),
+            "scenario_changes": pa.concat_tables([changes for _, changes in scenarios]),
+        }
+        year = np.append(planned_year(base), np.full(len(recommendations) - len(ids), np.nan))
+        column = pa.array(np.nan_to_num(year).astype(np.int64), mask=np.isnan(year))
+        recommendations = recommendations.set_column(
+            recommendations.column_names.index("planned_year"), "planned_year", column
+        )
+    if earlier is not None:
+        tables["changes"] = change_rows(recommendations, earlier)
+    return tables | {"recommendations": _with_other_columns(recommendations, answers.other_columns)}
+
+
+def _with_other_columns(recommendations: pa.Table, others: pa.Table) -> pa.Table:
+    # Most BI tools ignore case in column names.
+    taken = {*recommendations.column_names, *(field.name for field in STAMP)}
+    for name, column in zip(others.column_names, others.columns, strict=True):
+        while name.casefold() in taken:
+            name = f"register_{name}"
+        taken.add(name.casefold())
+        recommendations = recommendations.append_column(name, pc.if_else(pc.equal(column, ""), None, column))
+    return recommendations

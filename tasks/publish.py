@@ -1,0 +1,134 @@
+"""Write one run's tables, and publish them whole."""
+
+import datetime as dt
+import json
+import platform
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from .errors import GateError, InputError
+from .gate.portfolio import Gated
+from .plan.comparisons import COMPARED
+from .report.page import write_report
+from .report.workbook import write_workbook
+from .results import Results, open_results, read_table, run_record
+from .run_folders import RunFolders
+from .schema.results import KINDS, RESULTS, SCHEMA_VERSION, STAMP
+from .study import Study
+
+_LIBRARIES = ("numpy", "scipy", "pandas", "pyarrow", "statsmodels", "great-expectations", "prefect")
+
+
+class Publication:
+    """A run in the making."""
+
+    def __init__(self, study: Study, folders: RunFolders) -> None:
+        self.study, self._folders = study, folders
+        self._started_at = dt.datetime.now(dt.UTC)
+        self._draft = folders.begin(self._started_at)
+        self._writers: dict[str, pq.ParquetWriter] = {}
+        self.earlier_counts: Mapping[str, Any] | None = None
+        self._earlier: Results | None = None
+        with suppress(InputError):  # a damaged earlier run must not block this one
+            self._earlier = open_results(folders.latest)
+            self.earlier_counts = run_record(self._earlier)["row_counts"]
+
+    def earlier_recommendations(self) -> pa.Table | None:
+        with suppress(InputError):
+            return self._earlier and read_table(self._earlier, "recommendations", columns=COMPARED)
+        return None
+
+    def write(self, name: str, table: pa.Table) -> None:
+        """Add rows to a table."""
+        for field, value in zip(
+            STAMP[::-1], (self.study.settings.study.as_of, self._draft.name), strict=True
+        ):
+            table = table.add_column(
+                0, field.name, pa.repeat(pa.scalar(value, KINDS[field.kind][0]), len(table))
+            )
+        if name not in self._writers:
+            repetitive = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
+            self._writers[name] = pq.ParquetWriter(
+                self._draft / f"{name}.parquet", table.schema, use_dictionary=repetitive
+            )
+        self._writers[name].write_table(table, row_group_size=250_000)
+
+    def close(self) -> None:
+        while self._writers:
+            self._writers.popitem()[1].close()
+
+    def publish(
+        self, tables: Mapping[str, pa.Table], gated: Gated, step_seconds: Mapping[str, float]
+    ) -> Results:
+        for name, table in tables.items():
+            self.write(name, table)
+        for name in RESULTS.keys() - self._writers.keys() - {"quality_issues", "run"}:
+            self.write(name, RESULTS[name].build(0, {}))
+        folder = self._finish("published", gated, step_seconds)
+        self._folders.make_latest(folder)
+        self._prune(folder.name)
+        return Results(folder.resolve())
+
+    def stop(self, gated: Gated, step_seconds: Mapping[str, float]) -> GateError:
+        """Keep the findings of a run that the gate stopped, and leave `latest` alone."""
+        folder = self._finish("stopped", gated, step_seconds)
+        self._prune(self._earlier.run_id if self._earlier else None)
+        lines = [
+            "The quality gate stopped the run. Nothing was published.",
+            *(f"- {stop}" for stop in gated.findings.stops),
+        ]
+        return GateError(
+            "\n".join(
+                [
+                    *lines,
+                    f"Every finding is in {folder / 'report.html'} and quality_issues.parquet beside it.",
+                ]
+            ),
+            folder,
+        )
+
+    def _prune(self, spare: str | None) -> None:
+        if keep := self.study.settings.output.keep_runs:
+            self._folders.prune(keep, spare)
+
+    def _finish(self, status: str, gated: Gated, step_seconds: Mapping[str, float]) -> Path:
+        self.write("quality_issues", gated.findings.table())
+        record = {
+            "status": status,
+            "schema_version": SCHEMA_VERSION,
+            "started_at": self._started_at,
+            "seconds": (dt.datetime.now(dt.UTC) - self._started_at).total_seconds(),
+            "study_file": self.study.path.name,
+            "econlife_version": version("econlife"),
+            "versions": json.dumps(
+                {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+            ),
+            "settings": self.study.as_json(),
+            "input_hashes": json.dumps(gated.input_hashes),
+            "row_counts": json.dumps(gated.row_counts),
+            "step_seconds": json.dumps({step: round(seconds, 3) for step, seconds in step_seconds.items()}),
+        }
+        self.write("run", RESULTS["run"].from_rows([record]))
+        self.close()
+        write_report(Results(self._draft))
+        if status == "published" and self.study.settings.output.workbook:
+            write_workbook(Results(self._draft))
+        return self._folders.keep(self._draft)
+
+
+@contextmanager
+def publication(study: Study, out: Path, tell: Callable[[str], None]) -> Iterator[Publication]:
+    folders = RunFolders(out)
+    with folders.held(tell):
+        run = Publication(study, folders)
+        try:
+            yield run
+        finally:
+            with suppress(OSError):
+                run.close()

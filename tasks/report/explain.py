@@ -1,0 +1,107 @@
+"""`econlife explain`: one asset's decision, from the published tables alone."""
+
+from typing import Any
+
+import pyarrow.compute as pc
+
+from ..errors import InputError, did_you_mean
+from ..results import Results, read_rows, read_table
+from ..wording import counted
+from .text import columns, money, wrapped
+
+
+def explain_text(results: Results, asset_id: str) -> str:
+    def rows(table: str) -> list[dict[str, Any]]:
+        return read_rows(results, table, filters=[("asset_id", "=", asset_id)])
+
+    found = rows("recommendations")
+    if not found:
+        ids = read_table(results, "recommendations", columns=["asset_id"])["asset_id"]
+        alike = ids.filter(pc.match_substring(ids, asset_id.lstrip("0")[-3:], ignore_case=True))
+        near = did_you_mean(asset_id, (alike if len(alike) else ids)[:20_000].to_pylist())
+        raise InputError(
+            f"Run {results.run_id} has no asset {asset_id!r} in service.{near} A retired asset gets no recommendation."
+        )
+    asset = found[0]
+    age = "" if asset["age_years"] is None else f", {counted(asset['age_years'], 'year')} old"
+    lines = [
+        f"{asset_id} ({asset['asset_class'] or 'no class'}{age}), as of {asset['as_of']}",
+        "",
+        wrapped(asset["reason"], ""),
+    ]
+    if asset["action"] != "no_answer":
+        lines += ["", columns(_facts(asset), "<<")]
+        lines += [wrapped(f"Bear in mind: {asset['caveats']}.")] if asset["caveats"] else []
+        first_year = asset["replace_year"] - asset["replace_in_years"]
+        ahead = [
+            (
+                first_year + row["replace_in_years"],
+                money(row["salvage_value"]),
+                money(row["running_cost"]),
+                money(row["extra_cost"]),
+                "best" * (row["replace_in_years"] == asset["replace_in_years"]),
+            )
+            for row in rows("keeping_costs")
+            if row["extra_cost"] is not None
+        ]
+        lines += [
+            "",
+            "The years ahead",
+            columns(
+                [("year", "its value", "running cost if kept", "extra cost if replaced then", ""), *ahead],
+                "<>>><",
+            ),
+        ]
+        if history := [
+            (row["year"], f"{row['exposure_years']:.2f}", money(row["cost"])) for row in rows("cost_history")
+        ]:
+            lines += ["", "Its history", columns([("year", "years seen", "cost"), *history], "<>>")]
+        answers = rows("model_results")
+        models = [
+            (
+                row["model"],
+                "" if row["life_years"] is None else f"{row['life_years']:.3g}",
+                row["replace_in_years"],
+                money(row["annual_cost"]),
+                {True: "agrees", False: "differs", None: row["status"]}[row["agrees"]],
+            )
+            for row in answers
+        ]
+        lines += [
+            "",
+            "The models",
+            columns([("model", "at age", "in years", "annual cost", ""), *models], "<>>><"),
+        ]
+        lines += [wrapped(f"{row['model']}: {row['reason']}", "  - ") for row in answers if row["reason"]]
+    if findings := rows("quality_issues"):
+        lines += [
+            "",
+            f"Findings on its records: {len(findings):,}",
+            *(wrapped(row["message"], "  - ") for row in findings[:5]),
+        ]
+    return "\n".join([*lines, "", f"Amounts are in money of {asset['as_of'].year}. Ranges hold 90%."])
+
+
+def _facts(asset: dict[str, Any]) -> list[tuple[str, str]]:
+    def ranged(name: str) -> str:
+        return f"{money(asset[name])} (range {money(asset[f'{name}_low'])} to {money(asset[f'{name}_high'])})"
+
+    return [
+        ("Replace in, years", ranged("replace_in_years")),
+        ("Nearly as good", f"{asset['window_start_year']} to {asset['window_end_year']}"),
+        ("In the capital plan", str(asset["planned_year"] or "not within the horizon")),
+        ("Cost of waiting a year longer", money(asset["deferral_cost"]) or "the maximum age forbids it"),
+        (
+            "Confidence",
+            f"{asset['confidence_level']}: the decision stands under {asset['confidence']:.0%} of plausible curves",
+        ),
+        (
+            "Running cost next year",
+            f"{ranged('next_year_cost')}; its upkeep is {asset['cost_vs_class']:.2f} times its class's",
+        ),
+        ("Its own economic life, years", ranged("economic_life_years")),
+        (
+            "A new one",
+            f"{money(asset['replacement_cost'])} to buy; {money(asset['challenger_annual_cost'])} a year over {counted(asset['challenger_life_years'], 'year')}",
+        ),
+    ]

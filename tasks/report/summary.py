@@ -1,0 +1,127 @@
+"""The closing summary of a run."""
+
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..results import Results, read_rows, read_table, run_record
+from ..wording import counted
+from .text import columns, money, wrapped
+
+_LISTED = 8
+_COLUMNS = [
+    "asset_id",
+    "asset_class",
+    "age_years",
+    "action",
+    "replacement_cost",
+    "deferral_cost",
+    "confidence_level",
+]
+
+
+def counts_by_rule(issues: pa.Table) -> list[dict[str, Any]]:
+    """Errors, then warnings: one entry for each rule about rows, with its first message, and one for each other finding."""
+    issues = issues.filter(pc.not_equal(issues["severity"], "info"))
+    about_rows = pc.or_(pc.is_valid(issues["row"]), pc.is_valid(issues["asset_id"]))
+    issues = issues.append_column("apart", pc.if_else(about_rows, "", issues["message"]))
+    groups = issues.group_by(["severity", "table", "rule", "effect", "apart"], use_threads=False).aggregate(
+        [("message", "count"), ("message", "first")]
+    )
+    rows = [
+        {key: group[key] for key in ("severity", "table", "rule", "effect")}
+        | {"rows": 0 if group["apart"] else group["message_count"], "message": group["message_first"]}
+        for group in groups.to_pylist()
+    ]
+    return sorted(rows, key=lambda row: (row["effect"] != "stopped", row["rows"] > 0, row["severity"]))
+
+
+def finding_counts(results: Results) -> list[dict[str, Any]]:
+    return counts_by_rule(read_table(results, "quality_issues"))
+
+
+def assumptions(results: Results) -> list[str]:
+    study = run_record(results)["settings"]["study"]
+    rate = study["discount_rate"]
+    shown = f"({', '.join(f'{point:.1%}' for point in rate)})" if isinstance(rate, list) else f"{rate:.1%}"
+    stated = [
+        row["message"] for row in read_rows(results, "quality_issues", filters=[("severity", "=", "info")])
+    ]
+    return [
+        f"Amounts are in money of {study['as_of'][:4]}, but for the budget and the plan. The nominal discount rate is {shown}.",
+        *stated,
+    ]
+
+
+def count_of(table: pa.Table, column: str, value: str) -> int:
+    return int(pc.sum(pc.equal(table[column], value)).as_py() or 0)
+
+
+def summary_text(results: Results, shown_as: Path | None = None) -> str:
+    record, assets = run_record(results), read_table(results, "recommendations", columns=_COLUMNS)
+    due = assets.filter(pc.equal(assets["action"], "replace_now"))
+    count = {action: count_of(assets, "action", action) for action in ("replace_later", "keep", "no_answer")}
+    lines = [f"Review as of {record['as_of']}: {counted(len(assets), 'asset')} in service", ""]
+    lines.append(
+        f"Replace now: {counted(len(due), 'asset')}"
+        + (f", for {money(pc.sum(due['replacement_cost']).as_py())}" if len(due) else "")
+    )
+    if len(due):
+        first = due.sort_by([("deferral_cost", "descending"), ("replacement_cost", "descending")])[
+            :_LISTED
+        ].to_pylist()
+        rows = [
+            (
+                row["asset_id"],
+                row["asset_class"],
+                row["age_years"],
+                money(row["replacement_cost"]),
+                money(row["deferral_cost"]) or "at max age",
+                row["confidence_level"],
+            )
+            for row in first
+        ]
+        lines.append(
+            columns(
+                [("asset", "class", "age", "price", "cost of waiting a year", "confidence"), *rows], "<<>>><"
+            )
+        )
+        lines += [f"  and {len(due) - _LISTED:,} more"] if len(due) > _LISTED else []
+    horizon = counted(record["settings"]["study"]["horizon_years"], "year")
+    lines.append(
+        f"Replace within {horizon}: {count['replace_later']:,}. Keep: {count['keep']:,}. No answer: {count['no_answer']:,}."
+    )
+    lines += _plan_lines(results)
+    if changes := len(read_table(results, "changes", columns=["change"])):
+        lines.append(f"Since the last run, the answer changed for {counted(changes, 'asset')} (`changes`).")
+
+    findings = finding_counts(results)
+    if whole := [finding for finding in findings if not finding["rows"]]:
+        lines += ["", "Warnings", *(wrapped(finding["message"], "  - ") for finding in whole[:_LISTED])]
+        lines += [f"  and {len(whole) - _LISTED} more, in quality_issues"] if len(whole) > _LISTED else []
+    if rows_found := [
+        f"{f['rows']:,} {f['rule']} in {f['table']} ({f['effect'].replace('_', ' ')})"
+        for f in findings
+        if f["rows"]
+    ]:
+        lines += ["", "Rows with findings, each listed in quality_issues", wrapped(", ".join(rows_found))]
+    lines += ["", "Assumed", *(wrapped(text, "  - ") for text in assumptions(results))]
+    folder = shown_as or results.folder
+    return "\n".join([*lines, "", f"Tables: {folder}", f"Report: {folder / 'report.html'}"])
+
+
+def _plan_lines(results: Results) -> list[str]:
+    years, levels = read_rows(results, "plan_years"), read_rows(results, "plan_summary")
+    if not years:
+        return []
+    span, plan = f"{years[0]['year']} to {years[-1]['year']}", levels[0]
+    if years[0]["budget"] is None:
+        return ["", f"Need, {span}: {money(plan['spend'])} in money of the day, with no budget set."]
+    text = (
+        f"Plan, {span}: {money(plan['spend'])} in money of the day, {money(years[0]['spend'])} of it in {years[0]['year']}. "
+        f"The budget moves {counted(plan['assets_moved'], 'asset')} from the best year, at a present cost of {money(plan['delay_cost'])} "
+        f"(proven within {plan['gap']:.1%} of the least). With 10% less it is {money(levels[1]['delay_cost'])}, and with 10% more {money(levels[2]['delay_cost'])}."
+    )
+    return ["", wrapped(text, "")]

@@ -1,0 +1,52 @@
+"""Plain text for the terminal."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..papers import Comparison
+
+_WIDTH = 100
+
+
+def wrapped(text: str, first: str = "  ", rest: str | None = None) -> str:
+    return textwrap.fill(
+        text,
+        _WIDTH,
+        initial_indent=first,
+        subsequent_indent=" " * len(first) if rest is None else rest,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def money(amount: float | None) -> str:
+    return "" if amount is None else f"{round(amount):,}"
+
+
+def columns(rows: Sequence[Sequence[object]], align: str) -> str:
+    """Rows as aligned columns. `align` has "<" or ">" for each."""
+    cells = [["" if cell is None else str(cell) for cell in row] for row in rows]
+    widths = [max(len(row[at]) for row in cells) for at in range(len(align))]
+    return "\n".join(
+        "  "
+        + "  ".join(
+            f"{cell:{side}{width}}" for cell, side, width in zip(row, align, widths, strict=True)
+        ).rstrip()
+        for row in cells
+    )
+
+
+def papers_text(examples: Mapping[str, Sequence["Comparison"]]) -> str:
+    lines = []
+    for source, comparisons in examples.items():
+        lines += ["", source]
+        for row in comparisons:
+            lines += [
+                f"  {row.quantity}",
+                f"    published  {row.published}",
+                f"    computed   {row.computed}",
+            ]
+            lines += [wrapped(f"{row.why}.", "    why        ")] if row.why else []
+    return "\n".join(lines[1:])

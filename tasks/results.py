@@ -1,0 +1,78 @@
+"""Open a published run."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from .errors import InputError, did_you_mean
+from .schema.results import RESULTS, SCHEMA_VERSION
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Results:
+    """One run's tables."""
+
+    folder: Path
+
+    @property
+    def run_id(self) -> str:
+        return str(self._run["run_id"])
+
+    def table(self, name: str) -> "pd.DataFrame":
+        """A result table, such as "recommendations"."""
+        frame: pd.DataFrame = self._arrow(name).to_pandas()
+        return frame
+
+    def _arrow(self, name: str, **options: Any) -> pa.Table:
+        if name not in RESULTS:
+            raise InputError(f"There is no result table {name!r}.{did_you_mean(name, RESULTS)}")
+        try:
+            return pq.read_table(self.folder / f"{name}.parquet", partitioning=None, **options)
+        except (OSError, pa.ArrowInvalid):
+            raise InputError(f"{self.folder} has no readable {name}.parquet. Run the review again.") from None
+
+    @cached_property
+    def _run(self) -> dict[str, Any]:
+        row: dict[str, Any] = self._arrow("run").to_pylist()[0]
+        return row | {
+            key: json.loads(row[key])
+            for key in ("versions", "settings", "input_hashes", "row_counts", "step_seconds")
+        }
+
+
+def open_results(out: Path | str) -> Results:
+    """The last published run under `out`; or, given a run's own folder, that run."""
+    folder = next(
+        (path for path in (Path(out) / "latest", Path(out)) if (path / "run.parquet").is_file()), None
+    )
+    if folder is None:
+        raise InputError(f"{out} holds no published run. Make one with `econlife run STUDY --out {out}`.")
+    results = Results(folder.resolve())  # a later run may move the link
+    if run_record(results)["schema_version"] > SCHEMA_VERSION:
+        raise InputError(
+            f"{folder} was written by econlife {run_record(results)['econlife_version']}. Upgrade to open it."
+        )
+    return results
+
+
+def read_table(results: Results, name: str, **options: Any) -> pa.Table:
+    """In Arrow, with the `columns` and `filters` of `pyarrow.parquet.read_table`."""
+    return results._arrow(name, **options)
+
+
+def read_rows(results: Results, name: str, **options: Any) -> list[dict[str, Any]]:
+    rows: list[dict[str, Any]] = read_table(results, name, **options).to_pylist()
+    return rows
+
+
+def run_record(results: Results) -> dict[str, Any]:
+    """The `run` row, with its JSON parsed."""
+    return results._run
