@@ -1,8 +1,9 @@
 """The review as a Prefect flow."""
 
 import datetime as dt
+import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
@@ -17,14 +18,14 @@ from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
-from ..tasks.errors import GateError, PassingError
+from ..tasks.errors import EconlifeError, GateError, PassingError
 from ..tasks.report.summary import finding_counts, summary_text
 from ..tasks.results import Results
 from ..tasks.settings import RunSection
 from ..tasks.solve.partitions import Partition, Solved, solve_partition
 from ..tasks.study import load_study
 from . import steps
-from .progress import Progress
+from .progress import LOG_VARIABLE, Progress, logged
 from .workers import dask_client, in_order, worker_count
 
 T = TypeVar("T")
@@ -91,13 +92,19 @@ def review_flow(
     there, whatever the study file says. A stop at the quality gate fails the run with a `GateError`.
     """
     today = {"study.as_of": dt.datetime.now(ZoneInfo(timezone)).date()} if timezone else {}
-    loaded = load_study(study, today | (overrides or {}))
-    try:
-        results = steps.review(loaded, Path(out), _PrefectRunner(), Progress(get_run_logger().info))
-    except GateError as error:
-        if error.folder:
-            _leave_artifacts(str(error), Results(error.folder))
-        raise
+    progress = Progress(get_run_logger().info)
+    with logged() if os.environ.get(LOG_VARIABLE) else nullcontext():
+        try:
+            results = steps.review(
+                load_study(study, today | (overrides or {})), Path(out), _PrefectRunner(), progress
+            )
+        except EconlifeError as error:
+            if os.environ.get(LOG_VARIABLE):
+                progress.tell(str(error))
+            if isinstance(error, GateError) and error.folder:
+                _leave_artifacts(str(error), Results(error.folder))
+            raise
+        progress.tell(f"Published {results.folder}")
     _leave_artifacts(summary_text(results), results)
     return results
 

@@ -26,6 +26,8 @@ USUAL_SPREAD = np.diag([0.3**2, 0.2**2])
 # How far a class's G may plausibly lie from the starting belief, for var(a), cov(a, b) and var(b).
 _SPREAD_DOUBT = np.array([0.12, 0.06, 0.08])
 _LEAST_VARIANCE = 1e-10
+# One very dear year is more often a crash than a bad asset. It counts as this many deviations at most.
+_MOST_DEVIATIONS = 3.0
 
 
 @dataclass(frozen=True)
@@ -124,13 +126,14 @@ def own_effects(
     precision = np.linalg.inv(variation.spread)
     median = expected * np.exp(-0.5 * log_variance(variation.spread, tilt))
     weight = exposure * median ** (2 - p) / variation.dispersion
-    ratio = np.maximum(rate, 0.0) / median
+    ratio, noise = np.maximum(rate, 0.0) / median, np.maximum(weight, 1e-300) ** -0.5
     level, slope = np.zeros(len(rate)), np.zeros(len(rate))
     for _ in range(50):
         factor = np.exp(level[:, None] + slope[:, None] * tilt)
         scaled = weight * factor ** (1 - p)
-        score = scaled * (ratio - factor)
-        curvature = scaled * ((2 - p) * factor + (p - 1) * ratio)
+        capped = np.minimum(ratio, factor + _MOST_DEVIATIONS * noise * factor ** (p / 2))
+        score = scaled * (capped - factor)
+        curvature = scaled * ((2 - p) * factor + (p - 1) * capped)
         g0 = score.sum(axis=1) - precision[0, 0] * level - precision[0, 1] * slope
         g1 = (score * tilt).sum(axis=1) - precision[0, 1] * level - precision[1, 1] * slope
         h00 = curvature.sum(axis=1) + precision[0, 0]

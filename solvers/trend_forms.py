@@ -40,6 +40,7 @@ RUNNING_FORMS = (
     Form("paper", ("constant", "n", "log10(n)")),
     Form("quadratic", ("constant", "n", "n^2")),
     Form("exponential", ("constant", "n"), in_logs=True),
+    Form("flexible", ("constant", "n", "n^2", "ln(n)"), in_logs=True),
     Form("power_exponential", ("constant", "n", "ln(n)"), in_logs=True),
 )
 SALVAGE_FORMS = (

@@ -129,9 +129,17 @@ class Fleet:
 
 
 def simulate(
-    assets: int, seed: int, kinds: Sequence[Kind] = KINDS, yearly: bool = False, usage: bool = True
+    assets: int,
+    seed: int,
+    kinds: Sequence[Kind] = KINDS,
+    yearly: bool = False,
+    usage: bool = True,
+    spread: tuple[float, float] = (0.3, 0.2),
 ) -> Fleet:
-    """`assets` in service, and those retired in the last ten years. `yearly` gives totals in place of work orders."""
+    """`assets` in service, and those retired in the last ten years. `yearly` gives totals in place of work orders.
+
+    `spread` is how much assets differ: the standard deviation of the log level, and of its slope per decade.
+    """
     random = np.random.default_rng(seed)
     years = np.arange(_FIRST_YEAR, YEARS[-1] + 1)
     rate = np.round([_SPIKE.get(int(year), 0.022 + 0.006 * np.sin(1.7 * year)) for year in years], 4)
@@ -152,7 +160,7 @@ def simulate(
     drawn = 4 * assets + 200
     shares = of_kind("share", np.arange(len(kinds)))
     kind = random.choice(len(kinds), drawn, p=shares / shares.sum())
-    level, slope = random.normal(0, 0.3, drawn), random.normal(0, 0.2, drawn)
+    level, slope = random.normal(0, spread[0], drawn), random.normal(0, spread[1], drawn)
     start = (
         NOW
         - 0.01

@@ -232,11 +232,13 @@ class _Fitter:
         else:
             model, own, observed, summary = self._from_history(code, rows, ages, shared)
         no_history = (own["history_years"] == 0) & (age > 0) & (not curves)
+        looks_dear = (own["history_years"] < 2) & (own["own"][:, 0] > np.log(1.15))
         doubts = (
             register.odd_price[position],
             self.portfolio.odd_cost[position],
             prices.source[rows] == 3,
             no_history,
+            looks_dear,
         )
         assets = Assets(
             position=position,

@@ -14,7 +14,7 @@ from ..fuzzy_text import Figure
 #: How many plausible sets of curves stand behind each range and `confidence`.
 DRAWS = 64
 _DIMENSIONS = {
-    "own": 2, "running": 3, "running_form": 1, "salvage": 2, "salvage_form": 1, "beyond": 2, "misfit": 3,
+    "own": 2, "running": 4, "running_form": 1, "salvage": 2, "salvage_form": 1, "beyond": 2, "misfit": 3, "young": 2,
     "price": 1, "rate": 1, "lifetime": 2,
 }  # fmt: skip
 
@@ -144,4 +144,5 @@ ASSET_CAVEATS = (
     Caveat("one of its costs looks wrong", 0),
     Caveat("its price is unknown", 1),
     Caveat("it has no cost history of its own", 1),
+    Caveat("it looks dear on under two years of history", 0),
 )

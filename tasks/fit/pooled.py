@@ -20,7 +20,6 @@ from .samples import Sample
 
 Shape: TypeAlias = Callable[[Floats], Floats]
 
-_BELIEF_YEARS = np.array([1.0, 2, 4, 6, 9, 12, 16, 20, 26, 34, 45, 60, 80, 110])
 # How much the log level may differ with the age at entry, in decades, and with its square.
 _ENTRY_DOUBT = np.array([0.25, 0.1])
 _ASSETS_FOR_VARIATION = 6000
@@ -60,6 +59,7 @@ class Pooled:
     """The one in use comes first."""
     variation: Variation
     pivot: float
+    first_year: float
     last_year: float
     floor: float
     """Noise is judged as if the curve were no lower than this."""
@@ -99,9 +99,7 @@ def fit_pooled(sample: Sample, forms: Sequence[Form], belief: Belief, paper_only
     data, probe = sample.merged(), sample.spaced(_ASSETS_FOR_VARIATION)
     mean = max(data.mean(data.rate), 1e-3 * data.mean(belief.curve(data.years)), 1e-9)
     ratio = mean / max(data.mean(belief.curve(data.years)), 1e-12)
-    pooled = Pooled(
-        [], Variation(belief.spread, 1.0), data.mean(data.years), data.last_year(), 0.15 * mean, []
-    )
+    pooled = Pooled([], Variation(belief.spread, 1.0), data.mean(data.years), *data.span(), 0.15 * mean, [])
 
     def start(years: Floats) -> Floats:
         return ratio * belief.curve(years)
@@ -141,9 +139,7 @@ class _Problem:
         self.shared = self.effects @ ((vectors / (root * (1 + root))[:, None, :]) @ vectors.mT)
         followed = np.count_nonzero(data.exposure) >= 2 * len(data) and np.ptp(data.entry_age) > 0
         self.entry = _entry_terms(data.entry_age) * followed
-        self.belief_years = np.append(
-            _BELIEF_YEARS[max(pooled.last_year - 1, 1.5) > _BELIEF_YEARS], max(pooled.last_year, 2)
-        )
+        self.belief_years = np.linspace(1, np.sqrt(max(pooled.last_year, 5)), 7) ** 2
         self.believed = np.maximum(belief.curve(self.belief_years), 1e-3 * pooled.floor)
         doubt = belief.doubt(self.belief_years, pooled.pivot)
         self.belief_whitener = np.linalg.inv(np.linalg.cholesky(doubt @ doubt.T))

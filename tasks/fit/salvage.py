@@ -14,6 +14,8 @@ from .samples import Sample
 _SPREAD = np.diag([0.15**2, 0.1**2])
 _VALUATIONS_PER_ASSET = 12
 _MISFIT = 0.04
+#: What an asset is taken to fetch the day after it is bought, where no early sale tells.
+_WHEN_NEW = 0.85
 
 
 def sales_sample(
@@ -45,7 +47,7 @@ def belief_from(portfolio_fit: Pooled | None) -> Belief:
         )
 
     if portfolio_fit is None:
-        return Belief(lambda years: 0.85 * 0.86**years, doubt, _SPREAD)
+        return Belief(lambda years: _WHEN_NEW * 0.86**years, doubt, _SPREAD)
     fit = portfolio_fit.fits[0]
     return Belief(lambda years: np.clip(fit(years), 0.02, 1), doubt, _SPREAD, fit.form)
 
@@ -58,9 +60,18 @@ def salvage_curve(
     if decline is not None or pooled is None:
         value = np.zeros(ages + 1) if decline is None else (1 - decline) ** years
         return Curve(value, np.tile(value, (len(misfit), 1)))
-    curves = pooled.draws(years, draws.normal("salvage"), draws.share("salvage_form"))
-    curves = curves * np.exp(misfit * (_MISFIT + 0.05 * borrowed * years))
-    value, curves = (
-        np.minimum.accumulate(np.minimum(c, 1), axis=-1) for c in (pooled.fits[0](years), curves)
-    )
-    return Curve(value, curves)
+    first, young = pooled.first_year, draws.normal("young")
+    at = np.append(years, first)
+    curves = pooled.draws(at, draws.normal("salvage"), draws.share("salvage_form"))
+    curves = curves * np.exp(misfit * (_MISFIT + 0.05 * borrowed * at))
+
+    def bridged(curve: Floats, new: Floats | float, bend: Floats | float) -> Floats:
+        # No form can be trusted below the youngest sale: one that overshoots would have new assets sold at a profit.
+        # The value falls geometrically instead, from near the price. The form has a say only if sales come early.
+        youngest, trust = np.clip(curve[..., -1:], 1e-3, 1), np.exp(-((first / 3) ** 2))
+        start = np.clip(trust * curve[..., :1] + (1 - trust) * new, youngest, 1)
+        bridge = start * (youngest / start) ** (np.minimum(years / max(first, 1e-9), 1) ** bend)
+        return np.minimum.accumulate(np.minimum(np.where(years < first, bridge, curve[..., :-1]), 1), axis=-1)
+
+    doubtful = bridged(curves, _WHEN_NEW + 0.07 * young[:, :1], np.exp(0.15 * young[:, 1:]))
+    return Curve(bridged(pooled.fits[0](at), _WHEN_NEW, 1.0), doubtful)

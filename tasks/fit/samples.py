@@ -71,9 +71,9 @@ class Sample:
         owner, period = np.nonzero(self.exposure)
         return self.years[owner, period], self.rate[owner, period], self.weight[owner, period], owner
 
-    def last_year(self) -> float:
-        """The year of life past which the data are too thin to lean on."""
+    def span(self) -> tuple[float, float]:
+        """The years of life outside which the data are too thin to lean on."""
         years, _, weight, _ = self.rows()
-        order = np.argsort(-years, kind="stable")
-        thin = min(0.02 * weight.sum(), max(4.0, 0.002 * weight.sum()))
-        return float(years[order][np.searchsorted(np.cumsum(weight[order]), thin)])
+        thin = min(0.02, max(4.0 / weight.sum(), 0.002))
+        first, last = np.quantile(years, [thin, 1 - thin], weights=weight, method="inverted_cdf")
+        return float(first), float(last)

@@ -213,7 +213,7 @@ def _no_history(ledger: Ledger, register: Register, history: History, count: Int
         ~has_records
         & (years > 0)
         & (
-            (quiet[register.asset_class] ** years < 0.01) & (years > 0.75)
+            (quiet[register.asset_class] ** years < 0.002) & (years > 0.75)
             | (lived == 0)[register.asset_class]
         )
     )

@@ -1,0 +1,52 @@
+"""What the benchmarks share."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from pyarrow import csv
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for `peers`
+
+
+def write_study(folder, tables, settings=""):
+    """The tables as CSV files, and a study of them. `settings` continues its [study] section."""
+    folder.mkdir(parents=True, exist_ok=True)
+    text = f"[study]\nas_of = 2025-12-31\n{settings}\n"
+    for name, table in tables.items():
+        csv.write_csv(
+            table, folder / f"{name}.csv", csv.WriteOptions(quoting_style="none", quoting_header="none")
+        )
+        text += f'[inputs.{name}]\npath = "{name}.csv"\n'
+    (folder / "study.toml").write_text(text)
+    return folder / "study.toml"
+
+
+def best_time(work, repeats=3):
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def process(*arguments):
+    """The seconds and the peak gigabytes of a Python process."""
+    start = time.perf_counter()
+    child = subprocess.Popen(
+        [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    _, status, usage = os.wait4(child.pid, 0)
+    child.returncode = os.waitstatus_to_exitcode(status)
+    if child.returncode:
+        raise subprocess.CalledProcessError(child.returncode, child.args)
+    return time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+
+
+def show(title, figures):
+    print(f"\n{title}")
+    for name, figure in figures.items():
+        print(f"  {name:<36}{figure}", flush=True)
