@@ -13,7 +13,6 @@ from ..gate.findings import Findings
 from ..gate.portfolio import Portfolio
 from ..schema.results import RESULTS
 from ..settings import Settings, StudySection
-from ..timeline import end_of
 from ..wording import counted
 from . import running_cost, salvage
 from .failures import class_failures
@@ -129,7 +128,7 @@ def _joined(samples: list[Sample]) -> Sample:
 class _Fitter:
     def __init__(self, portfolio: Portfolio, money: Money, settings: Settings) -> None:
         self.portfolio, self.study, self.paper_only = portfolio, settings.study, settings.fit.forms == "paper"
-        self.now, register = end_of(self.study.as_of), portfolio.register
+        self.now, register = portfolio.register.now, portfolio.register
         self.fitted = Fitted(money, Draws(self.study.seed))
         self.prices: list[Prices] = []
         self.observed: dict[int, Observed] = {}
@@ -345,6 +344,7 @@ class _Fitter:
         own = running_cost.own_curves(running, in_service) | {
             "history_years": seen.exposure[rows].sum(axis=1),
             "cost_scale": (prices.size * seen.workload)[rows],
+            "dispersion": running.variation.dispersion / seen.workload[rows],
             "salvage_scale": prices.real[rows],
         }
         self._keep_history(code, rows)
@@ -379,6 +379,7 @@ def _average_assets(count: int) -> dict[str, Any]:
         "own_covariance": np.zeros((count, 2, 2)),
         "seen_at": np.ones(count, dtype=int),
         "credibility": np.zeros(count),
+        "dispersion": np.zeros(count),
         "history_years": np.zeros(count),
     }
 

@@ -125,6 +125,8 @@ class Assets:
     """The year of life in the middle of its history."""
     credibility: Floats
     """How far its own history, and not its class, sets its level there."""
+    dispersion: Floats
+    """φ of `solvers.shrinkage`, at its workload: how much its single years scatter."""
     history_years: Floats
     doubts: Ints
     """Bits for `ASSET_CAVEATS`."""

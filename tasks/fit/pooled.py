@@ -106,8 +106,8 @@ def fit_pooled(sample: Sample, forms: Sequence[Form], belief: Belief, paper_only
 
     curve: Shape = start
     candidates = forms[:1] if paper_only else forms
-    # The weights come from the round before: first a rough curve, then the best form twice.
-    for tried in (forms[-1:], candidates, candidates):
+    # The weights come from the round before: first those of a rough curve, then of the best form.
+    for tried in (*[forms[-1:]] * 3, candidates, candidates):
         entry = pooled.fits[0].entry_factor(probe.entry_age)[:, None] if pooled.fits else 1.0
         expected = np.maximum(curve(probe.years), pooled.floor) * entry
         rate = probe.rate + expected - curve(probe.years) * entry
@@ -132,12 +132,17 @@ class _Problem:
             data.exposure * self.pilot ** (2 - VARIANCE_POWER) / pooled.variation.dispersion
         )
         effects = np.stack([np.ones_like(data.years), pooled.tilt(data.years)], axis=-1)
-        self.effects = self.precision[..., None] * effects @ np.linalg.cholesky(pooled.variation.spread)
+        followed = np.count_nonzero(data.exposure) >= 2 * len(data) and np.ptp(data.entry_age) > 0
+        # Owners sell their bad assets, and know which they are better than the records do. Where there are
+        # enough assets to afford it, levels are left freer than they are, and slopes less free, so that
+        # the survivors' low costs do not pass for slow ageing.
+        wary = followed * len(data) / (len(data) + 50)
+        spread = np.diag(pooled.variation.spread) * [1 + 4 * wary, 1 - 0.7 * wary]
+        self.effects = self.precision[..., None] * effects * np.sqrt(spread)
         # (I + ZZ')^(−1/2) = I − Z·M·Z', where M needs only the 2 × 2 matrix Z'Z.
         values, vectors = np.linalg.eigh(self.effects.mT @ self.effects)
         root = np.sqrt(1 + np.maximum(values, 0))
         self.shared = self.effects @ ((vectors / (root * (1 + root))[:, None, :]) @ vectors.mT)
-        followed = np.count_nonzero(data.exposure) >= 2 * len(data) and np.ptp(data.entry_age) > 0
         self.entry = _entry_terms(data.entry_age) * followed
         self.belief_years = np.linspace(1, np.sqrt(max(pooled.last_year, 5)), 7) ** 2
         self.believed = np.maximum(belief.curve(self.belief_years), 1e-3 * pooled.floor)

@@ -84,10 +84,21 @@ def belief_from(portfolio_fit: Pooled | None) -> Belief:
 
 
 def mean_curve(pooled: Pooled, years: Floats) -> Floats:
-    """Past the data, a curve goes on as a straight line that never falls: no form is trusted to bend there."""
+    """The fit, made safe. Past the data it goes on as a straight line: no form is trusted to bend there."""
     fit, last = pooled.fits[0], pooled.last_year
+    grid = np.linspace(min(1.0, last), last, 60)
     before, at_end = fit(np.array([max(last - 1, 0.5), last]))
-    return np.asarray(fit(np.minimum(years, last)) + max(at_end - before, 0) * np.maximum(years - last, 0))
+    held = _held_up(fit(grid))
+    within = np.maximum(
+        fit(np.minimum(years, last)), np.interp(years, grid, np.where(held > fit(grid), held, 0))
+    )
+    return np.asarray(within + max(at_end - before, 0) * np.maximum(years - last, 0))
+
+
+def _held_up(curves: Floats) -> Floats:
+    """Once cost has risen it does not fall again. Where data say so, old assets were spared or the bad ones sold."""
+    risen = np.arange(curves.shape[-1]) >= curves.argmin(axis=-1)[..., None]
+    return np.where(risen, np.maximum.accumulate(curves * risen, axis=-1), curves)
 
 
 def running_curve(pooled: Pooled, ages: int, draws: Draws, borrowed: bool) -> Curve:
@@ -99,7 +110,7 @@ def running_curve(pooled: Pooled, ages: int, draws: Draws, borrowed: bool) -> Cu
     slope = (
         np.maximum(at_end - curves[:, -2:-1], 0) * np.exp(0.4 * beyond[:, :1]) + 0.02 * at_end * beyond[:, 1:]
     )
-    curves = np.maximum(curves[:, :-2] + slope * np.maximum(years - last, 0), 0)
+    curves = np.maximum(_held_up(curves[:, :-2]) + slope * np.maximum(years - last, 0), 0)
     doubt = (0.6, 0.3) if borrowed else (_MISFIT, _MISFIT)
     return Curve(
         mean_curve(pooled, years),
@@ -147,7 +158,7 @@ def _own_curves(pooled: Pooled, sample: Sample) -> dict[str, np.ndarray]:
 def rises_with_age(pooled: Pooled, sample: Sample) -> bool:
     """Whether the oldest tenth of the data costs more than the middle."""
     years, _, weight, _ = sample.merged().rows()
-    middle, old = mean_curve(pooled, np.quantile(years, [0.5, 0.9], weights=weight, method="inverted_cdf"))
+    middle, old = pooled.fits[0](np.quantile(years, [0.5, 0.9], weights=weight, method="inverted_cdf"))
     return bool(old > 1.02 * middle)
 
 
