@@ -8,6 +8,16 @@ from pathlib import Path
 
 from pyarrow import csv
 
+from econlife.tasks.fit.classes import fit_classes
+from econlife.tasks.fit.money import constant_money
+from econlife.tasks.gate.portfolio import run_gate
+from econlife.tasks.ingest.inputs import read_input
+from econlife.tasks.study import load_study
+from econlife.tasks.synthetic import simulate
+
+#: The inputs with which all six models apply.
+SIX_MODELS = ("assets", "maintenance", "salvage", "inflation", "lifetimes", "classes")
+
 sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for `peers`
 
 
@@ -50,3 +60,12 @@ def show(title, figures):
     print(f"\n{title}")
     for name, figure in figures.items():
         print(f"  {name:<36}{figure}", flush=True)
+
+
+def fitted_fleet(folder, assets, seed=0, inputs=SIX_MODELS):
+    """A synthetic fleet with yearly history, read, gated and fitted."""
+    tables = simulate(assets, seed, yearly=True, usage=False).tables
+    study = load_study(write_study(folder, {name: tables[name] for name in inputs}))
+    gated = run_gate({name: read_input(study, name) for name in inputs}, study.settings)
+    money = constant_money(gated.portfolio, study.settings, gated.findings)
+    return study.settings, gated, fit_classes(gated.portfolio, money, study.settings, gated.findings)

@@ -19,10 +19,10 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from .arrays import Bools, Floats, Ints, floats, pick
 
-#: Up to this many assets, the search is over all options and goes on to a proof.
-SOLVED_EXACTLY = 25
+# Up to the first number of assets, the search goes on to a proof. Up to the second, it is over all options.
+_PROVEN_ASSETS, _SEARCHED_ASSETS = 25, 70
 _DIRECT_ASSETS, _GROUPS = 1500, 64
-_OPEN_OPTIONS, _NODES, _GAP = 250, 30, 0.004
+_OPEN_OPTIONS, _NODES, _GAP, _WIDE_GAP = 120, 1, 0.003, 0.05
 
 
 @dataclass(frozen=True)
@@ -138,14 +138,26 @@ def _solve(problem: _Problem, budget: Floats) -> tuple[Ints, float]:
     least = charged.min(axis=1)
     bound = float(least.sum() - dual @ budget)
 
-    regret = charged - least[:, None]
-    regret[np.arange(len(year)), year] = np.inf
-    is_open = np.isfinite(problem.cost)
-    is_exact = len(year) <= SOLVED_EXACTLY
-    if not is_exact:
-        is_open &= split[:, None]
-        nearest = np.argpartition(regret.ravel(), min(_OPEN_OPTIONS, regret.size - 1))[:_OPEN_OPTIONS]
-        is_open.ravel()[nearest] |= np.isfinite(regret.ravel()[nearest])
+    every = np.isfinite(problem.cost)
+    if len(year) > _SEARCHED_ASSETS:
+        regret = charged - least[:, None]
+        regret[np.arange(len(year)), year] = np.inf
+        is_open = np.repeat(split[:, None], options, axis=1)
+        is_open.ravel()[np.argpartition(regret.ravel(), _OPEN_OPTIONS)[:_OPEN_OPTIONS]] = True
+        year = _search(problem, budget, year, is_open & every)[0]
+        if len(year) > _DIRECT_ASSETS or bound >= (1 - _WIDE_GAP) * pick(problem.cost, year).sum():
+            return year, bound
+    # A few dear assets in a small budget leave the relaxation far from any plan. A search of all options does better.
+    other, proven = _search(problem, budget, year, every)
+    is_better = (
+        len(year) <= _SEARCHED_ASSETS or pick(problem.cost, other).sum() < pick(problem.cost, year).sum()
+    )
+    return other if is_better else year, max(bound, proven)
+
+
+def _search(problem: _Problem, budget: Floats, start: Ints, is_open: Bools) -> tuple[Ints, float]:
+    """Branch and bound over the open options, with the other assets held at `start`. Gives a plan, and its bound so held."""
+    year, is_open = start.copy(), is_open.copy()
     rows = np.flatnonzero(is_open.any(axis=1))
     is_open[rows, year[rows]] = is_open[rows, -1] = True
     fixed = np.flatnonzero(~is_open.any(axis=1))
@@ -165,8 +177,8 @@ def _solve(problem: _Problem, budget: Floats) -> tuple[Ints, float]:
                     np.column_stack([spend, np.zeros(len(room))]), ub=np.maximum(room - margin, 0)
                 ),
             ],
-            options={"mip_rel_gap": 0, "node_limit": 50_000}
-            if is_exact
+            options={"mip_rel_gap": 0, "node_limit": 20_000}
+            if len(year) <= _PROVEN_ASSETS
             else {"mip_rel_gap": _GAP, "node_limit": _NODES},
         )
         if found.x is None:
@@ -174,8 +186,8 @@ def _solve(problem: _Problem, budget: Floats) -> tuple[Ints, float]:
         chosen = found.x[:-1] > 0.5
         year[asset[chosen]] = option[chosen]
         if np.all(problem.spend(year)[0] <= budget * (1 + 1e-12)):
-            return year, max(bound, float(found.mip_dual_bound)) if is_exact and not margin else bound
-    return _cut_back(problem, year, budget), bound
+            return year, 0.0 if margin else float(found.mip_dual_bound)
+    return _cut_back(problem, year, budget), 0.0
 
 
 def _cut_back(problem: _Problem, year: Ints, budget: Floats) -> Ints:

@@ -19,7 +19,7 @@ from .report.page import write_report
 from .report.workbook import write_workbook
 from .results import Results, open_results, read_table, run_record
 from .run_folders import RunFolders
-from .schema.results import KINDS, RESULTS, SCHEMA_VERSION, STAMP
+from .schema.results import RESULTS, SCHEMA_VERSION
 from .study import Study
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "pyarrow", "statsmodels", "great-expectations", "prefect")
@@ -46,16 +46,19 @@ class Publication:
 
     def write(self, name: str, table: pa.Table) -> None:
         """Add rows to a table."""
-        for field, value in zip(
-            STAMP[::-1], (self.study.settings.study.as_of, self._draft.name), strict=True
-        ):
-            table = table.add_column(
-                0, field.name, pa.repeat(pa.scalar(value, KINDS[field.kind][0]), len(table))
-            )
+        # In Parquet a dictionary is only an encoding, and with no Arrow schema stored it reads back as plain text.
+        run_id = pa.DictionaryArray.from_arrays(
+            pa.repeat(pa.scalar(0, pa.int8()), len(table)), [self._draft.name]
+        )
+        as_of = pa.repeat(self.study.settings.study.as_of, len(table))
+        table = table.add_column(0, "as_of", as_of).add_column(0, "run_id", run_id)
         if name not in self._writers:
-            repetitive = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
             self._writers[name] = pq.ParquetWriter(
-                self._draft / f"{name}.parquet", table.schema, use_dictionary=repetitive
+                self._draft / f"{name}.parquet",
+                table.schema,
+                use_dictionary=[field.name for field in table.schema if not pa.types.is_floating(field.type)],
+                write_statistics=["run_id", "as_of", "asset_id", "severity"],
+                store_schema=False,
             )
         self._writers[name].write_table(table, row_group_size=250_000)
 

@@ -18,7 +18,7 @@ from .models import run_models
 from .recommend import keeping_cost_rows, recommendations
 
 # A batch's arrays of assets × ages × draws should stay within a few megabytes.
-_BATCH_CELLS = 40_000
+_BATCH_CELLS = 250_000
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ def solve_partition(partition: Partition) -> Solved:
         for name, table in made.items():
             tables[name].append(table)
     return Solved(
-        {name: pa.concat_tables(pieces).combine_chunks() for name, pieces in tables.items()},
+        {name: pa.concat_tables(pieces) for name, pieces in tables.items()},
         {name: Choices.joined(parts) for name, parts in choices.items()},
     )
 
