@@ -28,6 +28,8 @@ _SPREAD_DOUBT = np.array([0.12, 0.06, 0.08])
 _LEAST_VARIANCE = 1e-10
 # One very dear year is more often a crash than a bad asset. It counts as this many deviations at most.
 _MOST_DEVIATIONS = 3.0
+# Likewise, no period adds more than this many times the mean square to the noise.
+_MOST_SQUARE = 50
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,10 @@ def estimate_variation(
     # Scatter about each asset's own mean needs no G, so it takes over as histories get longer.
     own_mean = np.sum(weight * residual, axis=1) / np.maximum(weight.sum(axis=1), 1e-300)
     own_tilt = np.sum(weight * tilt, axis=1) / np.maximum(weight.sum(axis=1), 1e-300)
-    scatter = np.sum(weight * (residual - own_mean[:, None]) ** 2)
+    squares = weight * (residual - own_mean[:, None]) ** 2
+    for _ in range(2):  # a crash or two must not drown what all other years tell
+        squares = np.minimum(squares, _MOST_SQUARE * squares.sum() / np.count_nonzero(exposure))
+    scatter = squares.sum()
     from_slopes = spread[1, 1] * np.sum(weight * (tilt - own_tilt[:, None]) ** 2)
     within = max(scatter - from_slopes, 0.25 * scatter)
     rows = np.count_nonzero(exposure)

@@ -56,6 +56,11 @@ def open_results(out: Path | str) -> Results:
     if folder is None:
         raise InputError(f"{out} holds no published run. Make one with `econlife run STUDY --out {out}`.")
     results = Results(folder.resolve())  # a later run may move the link
+    if (
+        results.folder.name == "latest"
+        and (own := results.folder.with_name("runs") / results.run_id).is_dir()
+    ):
+        results = Results(own)  # or replace the copy, where links are refused
     if run_record(results)["schema_version"] > SCHEMA_VERSION:
         raise InputError(
             f"{folder} was written by econlife {run_record(results)['econlife_version']}. Upgrade to open it."

@@ -7,7 +7,8 @@ import numpy as np
 from ..solvers.arrays import Floats
 from .ingest.dates import Days
 
-DAY = 1 / 365
+#: A day of a long month.
+DAY = 1 / 372
 
 
 def in_years(days: Days) -> Floats:

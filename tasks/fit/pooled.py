@@ -23,6 +23,7 @@ Shape: TypeAlias = Callable[[Floats], Floats]
 # How much the log level may differ with the age at entry, in decades, and with its square.
 _ENTRY_DOUBT = np.array([0.25, 0.1])
 _ASSETS_FOR_VARIATION = 6000
+_USUAL_DISPERSION = 0.1
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,8 @@ class Belief:
     """From years of life and the data's mean year: independent ways, as columns, in which the log may differ."""
     spread: Floats
     """A starting belief about how assets differ."""
-    form: Form | None = None
-    """The form to keep unless another predicts better. Default: the paper's."""
+    parent: "Pooled | None" = None
+    """The portfolio's fit. A thin class starts from its form and its noise."""
 
 
 @dataclass(frozen=True)
@@ -114,8 +115,21 @@ def fit_pooled(sample: Sample, forms: Sequence[Form], belief: Belief, paper_only
         variation = estimate_variation(
             rate, expected, probe.exposure, pooled.tilt(probe.years), belief.spread
         )
+        # A curve can pass through a few points by luck, so their scatter about it is not taken at its word.
+        spare = max(np.count_nonzero(probe.exposure) - 3, 0)
+        usual, worth = (
+            (belief.parent.variation.dispersion, 8)
+            if belief.parent
+            else (_USUAL_DISPERSION, max(3 - spare, 0))
+        )
+        variation = replace(
+            variation, dispersion=(spare * variation.dispersion + worth * usual) / (spare + worth)
+        )
         problem = _Problem(data, curve, replace(pooled, variation=variation), belief)
-        fits = _ranked([problem.solve(form) for form in tried], belief.form if len(sample) < 30 else None)
+        fits = _ranked(
+            [problem.solve(form) for form in tried],
+            belief.parent.fits[0].form if belief.parent and len(sample) < 30 else None,
+        )
         pooled, curve = replace(pooled, fits=fits, variation=variation), fits[0]
     return replace(
         pooled, trends=_trends(data, int(np.count_nonzero(sample.exposure)), pooled.fits, forms[0])

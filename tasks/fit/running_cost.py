@@ -79,7 +79,7 @@ def belief_from(portfolio_fit: Pooled | None) -> Belief:
         lambda years: np.maximum(mean_curve(portfolio_fit, years), portfolio_fit.floor),
         doubt,
         USUAL_SPREAD,
-        portfolio_fit.fits[0].form,
+        portfolio_fit,
     )
 
 

@@ -49,7 +49,7 @@ def belief_from(portfolio_fit: Pooled | None) -> Belief:
     if portfolio_fit is None:
         return Belief(lambda years: _WHEN_NEW * 0.86**years, doubt, _SPREAD)
     fit = portfolio_fit.fits[0]
-    return Belief(lambda years: np.clip(fit(years), 0.02, 1), doubt, _SPREAD, fit.form)
+    return Belief(lambda years: np.clip(fit(years), 0.02, 1), doubt, _SPREAD, portfolio_fit)
 
 
 def salvage_curve(

@@ -97,18 +97,18 @@ def date_records(ledger: Ledger, register: Register, as_of: dt.date) -> Dated:
     ledger.leave_out(asset == NOT_IN_USE, "its asset's register row is not in use")
     fault = "is not in the register. Add the asset there, with its retired_date if it has left."
     ledger.flag("unknown_asset", asset == UNKNOWN, "asset_id", fault)
-    if len(register):
-        amount = next(records[name] for name in ("cost", "usage", "meter") if name in records.given)
-        early = time + half_span < (register.start - register.start_doubt)[asset] - _GRACE_BEFORE
-        late = time - half_span > register.end[asset] + _GRACE_AFTER
-        ledger.leave_out((early | late) & (amount == 0), "zero, outside its asset's service")
-        ledger.flag(
-            "before_service",
-            early,
-            column,
-            "is before its asset entered service. Correct this date or the register's.",
-        )
-        ledger.flag("after_retirement", late, column, "is after its asset was retired, so it is left out.")
+    asset = np.maximum(asset, UNKNOWN)  # which can serve as an index, on rows no longer in use
+    amount = next(records[name] for name in ("cost", "usage", "meter") if name in records.given)
+    early = time + half_span < (register.start - register.start_doubt)[asset] - _GRACE_BEFORE
+    late = time - half_span > register.end[asset] + _GRACE_AFTER
+    ledger.leave_out((early | late) & (amount == 0), "zero, outside its asset's service")
+    ledger.flag(
+        "before_service",
+        early,
+        column,
+        "is before its asset entered service. Correct this date or the register's.",
+    )
+    ledger.flag("after_retirement", late, column, "is after its asset was retired, so it is left out.")
     return Dated(asset, time, half_span, yearly, column, offset, bool(later.any()))
 
 

@@ -57,7 +57,7 @@ def check_sales(ledger: Ledger, register: Register, as_of: dt.date) -> Sales:
     asset = register.find(records["asset_id"])
     known = asset >= 0
     start, price, code = (
-        np.where(known, values[asset], np.nan)
+        np.where(known, values[asset * known], np.nan)
         for values in (register.start, register.purchase_cost, register.asset_class)
     )
     age = np.where(np.isnan(records["age_years"]), time - start, records["age_years"])

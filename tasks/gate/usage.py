@@ -47,7 +47,7 @@ def _from_meters(ledger: Ledger, dated: Dated, register: Register, now: float) -
     # A reading given by its year or month was taken at the end of it.
     when = np.minimum(
         np.nan_to_num(dated.time + dated.half_span),
-        np.minimum(register.end[dated.asset], now) if len(register) else now,
+        np.minimum(register.end[dated.asset], now),
     )
     one_row_each(
         ledger, [dated.asset, (when * 730).astype(np.int64), meter.view(np.int64)], [], "meter", "reading"
@@ -93,6 +93,7 @@ def _from_meters(ledger: Ledger, dated: Dated, register: Register, now: float) -
     amount, exposure = np.zeros((2, len(register), len(edges) - 1))
     for year in range(len(edges) - 1):
         overlap = np.maximum(np.minimum(end, edges[year + 1]) - np.maximum(start, edges[year]), 0)
+        overlap *= overlap > 1e-9
         amount[:, year] = np.bincount(owner, used * overlap / (end - start), len(register))
         exposure[:, year] = np.bincount(owner, overlap, len(register))
     return History(edges, first_year, amount, exposure)

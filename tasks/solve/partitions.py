@@ -17,8 +17,8 @@ from .economy import Economy
 from .models import run_models
 from .recommend import keeping_cost_rows, recommendations
 
-# A batch's arrays of assets × ages × draws should stay within a few megabytes.
-_BATCH_CELLS = 250_000
+# Assets × ages in a batch. With fewer, threads wait on each other; with more, the draws take too much memory.
+_BATCH_CELLS = 150_000
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,194 @@
+"""Against a real Prefect server and a real Dask cluster."""
+
+import datetime as dt
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from zoneinfo import ZoneInfo
+
+import httpx
+import pytest
+from servers import free_port, listens, module, wait_for
+from studies import CURVES, ORDERS, assert_same_tables, fleet, review, write_study
+
+import econlife
+
+pytestmark = pytest.mark.slow
+
+
+def ask(port, what):
+    return httpx.post(
+        f"http://127.0.0.1:{port}/api/{what}/filter", json={}, trust_env=False, timeout=60
+    ).json()
+
+
+def test_the_schedule_fires_and_a_gate_stop_is_a_failed_run(tmp_path):
+    study, out, port, zone = (
+        write_study(tmp_path, curves=CURVES),
+        tmp_path / "out",
+        free_port(),
+        "Pacific/Kiritimati",
+    )
+    days = {dt.datetime.now(ZoneInfo(zone)).date()}
+    command = (
+        "econlife",
+        "serve",
+        study,
+        "--cron",
+        "* * * * *",
+        "--timezone",
+        zone,
+        "--out",
+        out,
+        "--port",
+        port,
+    )
+    with module(
+        *command, log=tmp_path / "log", env=os.environ | {"PREFECT_HOME": str(tmp_path / "prefect")}
+    ) as serve:
+        wait_for(lambda: (out / "latest").exists(), 300)
+        first = econlife.open_results(out)
+        assert first.table("run")["as_of"][0] in days | {dt.datetime.now(ZoneInfo(zone)).date()}
+        (tmp_path / "curves.csv").write_text(CURVES.replace("309", "lots"))
+        failed = wait_for(lambda: [run for run in ask(port, "flow_runs") if run["state_type"] == "FAILED"])
+        assert "quality gate stopped" in failed[0]["state"]["message"]
+        artifacts = [(artifact["key"], artifact["data"]) for artifact in ask(port, "artifacts")]
+        assert any(key == "econlife-summary" and "Replace now" in data for key, data in artifacts)
+        assert any(key == "econlife-findings" and "lots" in data for key, data in artifacts)
+        assert ask(port, "deployments")[0]["global_concurrency_limit"]["limit"] == 1
+        serve.send_signal(signal.SIGINT)
+        assert serve.wait(60) == 0
+    assert not listens(port)
+    assert econlife.open_results(out).table("run")["status"][0] == "published"
+    assert "Traceback" not in (tmp_path / "log").read_text()
+
+
+@pytest.fixture(scope="module")
+def prefect(tmp_path_factory):
+    """The environment of a user who has a Prefect server, and its port."""
+    home, port = tmp_path_factory.mktemp("prefect"), free_port()
+    environment = os.environ | {
+        "PREFECT_HOME": str(home),
+        "PREFECT_API_URL": f"http://127.0.0.1:{port}/api",
+        "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+        "DO_NOT_TRACK": "1",
+    }
+    with module(
+        "econlife.flows.local_server", port, log=home / "log", env=environment, stdin=subprocess.PIPE
+    ):
+        wait_for(lambda: listens(port))
+        yield environment, port
+
+
+def python(code, environment, *arguments):
+    return subprocess.run(
+        [sys.executable, "-c", code, *map(str, arguments)],
+        env=environment,
+        capture_output=True,
+        text=True,
+        timeout=280,
+    )
+
+
+def run(study, out, environment, *flags):
+    done = python(
+        "import sys; from econlife.flows.cli import main; sys.exit(main())",
+        environment,
+        "run",
+        study,
+        "--out",
+        out,
+        *flags,
+    )
+    assert done.returncode == 0, done.stderr
+    return econlife.open_results(out)
+
+
+def test_as_a_subflow_on_processes(tmp_path, prefect):
+    direct = review(tmp_path, "[run]\npartition_size = 20", **fleet(50))
+    code = "import sys, econlife, prefect\nreview = econlife.review_flow\nprefect.flow(name='theirs')(lambda: review(*sys.argv[1:], {'run.processes': True}).run_id)()"
+    done = python(code, prefect[0], tmp_path / "study.toml", tmp_path / "flow")
+    assert done.returncode == 0, done.stderr
+    assert_same_tables(direct, econlife.open_results(tmp_path / "flow"))
+    assert any(run["parent_task_run_id"] for run in ask(prefect[1], "flow_runs"))
+
+
+def test_a_password_in_a_prefect_secret_reaches_neither_prefect_runs_nor_the_results(
+    tmp_path, prefect, postgres
+):
+    environment, port = prefect
+    url, password = postgres(ORDERS)
+    assert (
+        python(
+            "import sys; from prefect.blocks.system import Secret; Secret(value=sys.argv[1]).save('fleet-db')",
+            environment,
+            password,
+        ).returncode
+        == 0
+    )
+    study = write_study(
+        tmp_path,
+        f'[inputs.maintenance]\nurl = "{url}"\nquery = "select * from orders"\npassword_secret = "fleet-db"',
+        curves=CURVES,
+    )
+    results = run(study, tmp_path / "out", environment)
+    assert '"maintenance": {"read": 3, "used": 3' in results.table("run")["row_counts"][0]
+    assert password not in str(
+        [
+            results.table("run").to_dict(),
+            *(ask(port, what) for what in ("flow_runs", "task_runs", "logs", "artifacts")),
+        ]
+    )
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A Dask scheduler's address, and two worker processes."""
+    from distributed import Client
+
+    port, log, environment = free_port(), tmp_path / "dask.log", os.environ | {"DO_NOT_TRACK": "1"}
+    address, local = (
+        f"tcp://127.0.0.1:{port}",
+        ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"),
+    )
+    with ExitStack() as stack:
+        stack.enter_context(module("dask", "scheduler", "--port", port, *local, log=log))
+        worker = (
+            "dask",
+            "worker",
+            address,
+            "--no-nanny",
+            "--nthreads",
+            1,
+            "--local-directory",
+            tmp_path,
+            *local,
+        )
+        workers = [stack.enter_context(module(*worker, log=log, env=environment)) for _ in range(2)]
+        client = stack.enter_context(Client(address, timeout=120, set_as_default=False))
+        client.wait_for_workers(2, timeout=120)
+        yield address, workers, client
+
+
+@pytest.mark.parametrize("flags", [["--direct"], []])
+def test_dask_gives_the_same_tables_though_a_worker_is_killed(tmp_path, prefect, cluster, flags):
+    address, workers, client = cluster
+    alone = review(tmp_path, "[run]\npartition_size = 5", **fleet(150))
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(
+            run,
+            tmp_path / "study.toml",
+            tmp_path / "dask",
+            prefect[0],
+            *flags,
+            "--set",
+            f"run.dask_scheduler={address}",
+        )
+        busy = wait_for(lambda: running.done() or all(client.processing().values()))
+        workers[0].kill()
+        assert (busy, running.done()) == (True, False)
+        assert_same_tables(alone, running.result())
+    assert len(client.nthreads()) == 1
