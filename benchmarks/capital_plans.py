@@ -17,7 +17,9 @@ BUDGET_SHARE = 0.85
 
 
 def oldest_first(choices, budget, price_index):
-    """Each year: successors that fall due, then assets at their maximum age, then the oldest of those due, while money lasts."""
+    """Each year: successors that fall due, then assets at their maximum age, then the oldest of those due, while
+    money lasts.
+    """
     horizon = len(budget)
     year, room = np.full(len(choices.age), horizon), budget.copy()
     for now in range(horizon):
@@ -52,9 +54,7 @@ def main():
         start = time.perf_counter()
         planned = make_plan(choices, economy, pins)
         seconds, plan = time.perf_counter() - start, planned.plan
-        usual = choices.delay_cost[
-            np.arange(assets), oldest_first(choices, planned.budget, economy.price_index)
-        ].sum()
+        usual = choices.delay_cost[np.arange(assets), oldest_first(choices, planned.budget, economy.price_index)].sum()
         figures = {
             "above its bound": f"{1 - plan.bound / plan.delay_cost:.3%}",
             "cost of delay saved on oldest first": f"{1 - plan.delay_cost / usual:.1%}",

@@ -26,9 +26,7 @@ SHAPES = (
     lambda n: 0.015 + 0.02 * np.exp(0.17 * np.minimum(n, 18)),
 )
 FLEET = [
-    replace(
-        KINDS[0], name=f"kind {i}", share=share, price=price, running=shape, retired_at=sold, salvage=salvage
-    )
+    replace(KINDS[0], name=f"kind {i}", share=share, price=price, running=shape, retired_at=sold, salvage=salvage)
     for i, (shape, share, price, sold, salvage) in enumerate(
         zip(
             SHAPES,
@@ -48,9 +46,7 @@ YEAR_END, PAYMENT = STEP ** AGES[1 : MAX_AGE + 1], STEP ** (AGES[1 : MAX_AGE + 1
 def annual_costs(running, salvage):
     """By life, for curves by age that are shares of the price."""
     lives = slice(1, MAX_AGE + 1)
-    return (
-        1 - salvage[:, lives] * YEAR_END + np.cumsum(running[:, lives] * PAYMENT, axis=1)
-    ) / PAYMENT.cumsum()
+    return (1 - salvage[:, lives] * YEAR_END + np.cumsum(running[:, lives] * PAYMENT, axis=1)) / PAYMENT.cumsum()
 
 
 def keeping_costs(running, new_running, salvage, age):
@@ -81,7 +77,9 @@ def own_regressions(history, ids, price):
 
 
 def best_guess(history, ids, price, kind, median, spread):
-    """Each asset's expected curve, given its history and the true class curves, spread and noise: the most that can be known."""
+    """Each asset's expected curve, given its history and the true class curves, spread and noise: the most that can
+    be known.
+    """
     level, slope = (np.random.default_rng(0).normal(0, 1, (2000, 2)) * spread).T[..., None]
     curves, by_asset = np.zeros_like(median), dict(list(history.groupby("asset_id")))
     factors = np.exp(level + slope * (AGES - PIVOT) / 10)
@@ -112,19 +110,14 @@ def one_fleet(seed, spread, assets=ASSETS):
             results.table("cost_history"),
         )
 
-    kind, price, level, slope = (
-        values[:assets] for values in (fleet.kind, fleet.price, fleet.level, fleet.slope)
-    )
+    kind, price, level, slope = (values[:assets] for values in (fleet.kind, fleet.price, fleet.level, fleet.slope))
     age, rows = np.floor(NOW - fleet.start[:assets] + 0.5).astype(int), np.arange(assets)
     median, salvage = (
-        np.array([getattr(k, curve)(AGES.astype(float)) for k in FLEET])[kind]
-        for curve in ("running", "salvage")
+        np.array([getattr(k, curve)(AGES.astype(float)) for k in FLEET])[kind] for curve in ("running", "salvage")
     )
     tilt = (AGES - PIVOT) / 10
     running = median * np.exp(level[:, None] + slope[:, None] * tilt)
-    new_running = median * np.exp(
-        (spread[0] ** 2 + (spread[1] * tilt) ** 2) / 2
-    )  # the mean over assets not yet bought
+    new_running = median * np.exp((spread[0] ** 2 + (spread[1] * tilt) ** 2) / 2)  # the mean over assets not yet bought
     truth = keeping_costs(running, new_running, salvage, age)
     loss = truth - truth.min(axis=1, keepdims=True)
 
@@ -147,9 +140,9 @@ def one_fleet(seed, spread, assets=ASSETS):
     return {
         "loss, econlife": lost(when).mean(),
         "loss, knowing the true class curves": lost(
-            keeping_costs(
-                best_guess(history, ids, price, kind, median, spread), new_running, salvage, age
-            ).argmin(axis=1)
+            keeping_costs(best_guess(history, ids, price, kind, median, spread), new_running, salvage, age).argmin(
+                axis=1
+            )
         ).mean(),
         "loss, best age per class": class_age,
         "loss, regression per asset": lost(keeping_costs(alone, alone, salvage, age).argmin(axis=1)).mean(),
@@ -166,7 +159,10 @@ def main():
     for spread in SPREADS:
         runs = pd.DataFrame([one_fleet(seed, spread) for seed in SEEDS])
         runs["econlife over class age"] = runs["loss, econlife"] / runs["loss, best age per class"]
-        title = f"Decision quality: {len(SEEDS)} fleets of {ASSETS} assets that differ by {spread[0]} in level and {spread[1]} in slope"
+        title = (
+            f"Decision quality: {len(SEEDS)} fleets of {ASSETS} assets that differ by {spread[0]} in level and "
+            f"{spread[1]} in slope"
+        )
         show(
             title,
             {

@@ -26,9 +26,7 @@ def write_study(folder, tables, settings=""):
     folder.mkdir(parents=True, exist_ok=True)
     text = f"[study]\nas_of = 2025-12-31\n{settings}\n"
     for name, table in tables.items():
-        csv.write_csv(
-            table, folder / f"{name}.csv", csv.WriteOptions(quoting_style="none", quoting_header="none")
-        )
+        csv.write_csv(table, folder / f"{name}.csv", csv.WriteOptions(quoting_style="none", quoting_header="none"))
         text += f'[inputs.{name}]\npath = "{name}.csv"\n'
     (folder / "study.toml").write_text(text)
     return folder / "study.toml"

@@ -83,7 +83,8 @@ def whole_run(folder):
     # Generated apart, since a child's peak memory starts from its parent's.
     process(
         "-c",
-        f"import sys; sys.path[:0] = [{str(HERE)!r}]; import speed; speed.yearly_study(speed.Path({str(folder / 'large')!r}), 1_000_000)",
+        f"import sys; sys.path[:0] = [{str(HERE)!r}]; import speed; "
+        f"speed.yearly_study(speed.Path({str(folder / 'large')!r}), 1_000_000)",
     )
     large, memory = review(folder / "large" / "study.toml", "--direct")
     show(
@@ -98,9 +99,7 @@ def whole_run(folder):
 def ingest(folder, rows=10_000_000):
     tables = simulate(230_000, 0, usage=False).tables
     orders = tables["maintenance"][:rows]
-    study = load_study(
-        write_study(folder, {"assets": tables["assets"], "maintenance": orders.sort_by("date")})
-    )
+    study = load_study(write_study(folder, {"assets": tables["assets"], "maintenance": orders.sort_by("date")}))
     del tables
     ours, plain = (
         best_time(lambda: read_input(study, "maintenance")),
@@ -128,9 +127,7 @@ def weibull(_, assets=10_000, chunk=1_000):
 
     def vector_call(rows):
         try:
-            return np.ravel(
-                relife_optimal_age(shape[rows, None], scale[rows, None], failure[rows, None], 1.0, 0.04)
-            )
+            return np.ravel(relife_optimal_age(shape[rows, None], scale[rows, None], failure[rows, None], 1.0, 0.04))
         except (RuntimeError, ValueError):  # one unit that does not converge fails its whole chunk
             return np.nan
 
@@ -171,9 +168,7 @@ def keep_or_replace(_, assets=10_000):
         return keep_replace(1000, old, Machine(running, salvage), 10, factors, 20 - age).value
 
     def peer():
-        return [
-            quantecon_keep_replace(1000, running[i], salvage[i], 1 / 1.06, 10)[age[i]] for i in range(assets)
-        ]
+        return [quantecon_keep_replace(1000, running[i], salvage[i], 1 / 1.06, 10)[age[i]] for i in range(assets)]
 
     figures = {
         "values that differ": int(np.sum(~np.isclose(ours(), peer()))),
@@ -185,11 +180,14 @@ def keep_or_replace(_, assets=10_000):
 def through_prefect(folder):
     os.environ["PREFECT_HOME"] = str(folder / "prefect")
     study = yearly_study(folder, 100_000)
-    empty = "from econlife.flows.environment import configure_prefect as c; c(); import prefect; prefect.flow(name='empty')(lambda: None)()"
+    empty = (
+        "from econlife.flows.environment import configure_prefect as c; c(); import prefect; "
+        "prefect.flow(name='empty')(lambda: None)()"
+    )
     process("-c", empty)  # the first start makes the database
-    times = np.array(
-        [[review(study)[0], review(study, "--direct")[0], process("-c", empty)[0]] for _ in range(2)]
-    ).min(axis=0)
+    times = np.array([[review(study)[0], review(study, "--direct")[0], process("-c", empty)[0]] for _ in range(2)]).min(
+        axis=0
+    )
     text = f"{times[0] - times[1] - times[2]:+.1f} s ({times[0]:.1f} s against {times[1]:.1f} s and {times[2]:.1f} s)"
     show("Through Prefect, 100,000 assets", {"over --direct plus an empty flow": text})
 

@@ -52,12 +52,8 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--workbook", action="store_true", help="also write the main tables to review.xlsx")
     explain = command("explain", "Show one asset's decision, in words and numbers.", out=True)
     explain.add_argument("asset_id", metavar="ASSET_ID")
-    backtest = command(
-        "backtest", "Fit on the earlier years, and score the forecasts of the later ones.", study=True
-    )
-    backtest.add_argument(
-        "--years", type=int, default=3, help="how many years ahead to forecast (default: 3)"
-    )
+    backtest = command("backtest", "Fit on the earlier years, and score the forecasts of the later ones.", study=True)
+    backtest.add_argument("--years", type=int, default=3, help="how many years ahead to forecast (default: 3)")
     serve = command("serve", "Run the review on a schedule, until stopped.", study=True, out=True)
     serve.add_argument("--cron", required=True, metavar="EXPR", help='when to run, such as "0 6 1 * *"')
     serve.add_argument(

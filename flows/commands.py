@@ -32,7 +32,8 @@ def init(arguments: Namespace) -> None:
 
     study = write_starter(arguments.folder, arguments.assets, arguments.seed)
     _say(
-        f"Wrote {study} and a synthetic portfolio in {arguments.folder / 'data'}. Next:\n  econlife run {study} --out {arguments.folder / 'results'}"
+        f"Wrote {study} and a synthetic portfolio in {arguments.folder / 'data'}. Next:\n"
+        f"  econlife run {study} --out {arguments.folder / 'results'}"
     )
 
 

@@ -42,7 +42,7 @@ class DirectRunner:
             if how.processes
             else ThreadPoolExecutor(count) as pool
         ):
-            yield from in_order(partial(pool.submit, solve_partition), parts, how)
+            yield from in_order(lambda part: pool.submit(solve_partition, part), parts, how)
 
 
 def run_review(study: Path | str, out: Path | str, overrides: Mapping[str, Any] | None = None) -> Results:

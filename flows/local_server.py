@@ -1,4 +1,7 @@
-"""Prefect's server on loopback, as `econlife serve` starts it. It ends when its input closes, so it cannot outlive us."""
+"""Prefect's server on loopback, as `econlife serve` starts it.
+
+It ends when its input closes, so it cannot outlive us.
+"""
 
 import sys
 import threading
@@ -9,9 +12,7 @@ def main(port: int) -> None:
     from prefect.server.api.server import create_app
 
     server = uvicorn.Server(
-        uvicorn.Config(
-            create_app(), host="127.0.0.1", port=port, log_level="warning", timeout_graceful_shutdown=5
-        )
+        uvicorn.Config(create_app(), host="127.0.0.1", port=port, log_level="warning", timeout_graceful_shutdown=5)
     )
 
     def end_with_parent() -> None:

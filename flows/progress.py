@@ -27,14 +27,14 @@ class Progress:
         if self._also_tell:
             self._also_tell(message)
 
-    def timed(self, call: Callable[[str, Callable[[], T]], T], name: str, work: Callable[[], T]) -> T:
+    @contextmanager
+    def step(self, name: str) -> Iterator[None]:
         if self._show:
             self._show(name)
         start = time.perf_counter()
-        result = call(name, work)
+        yield
         self.seconds[name] = time.perf_counter() - start
         self.tell(f"{name}: {self.seconds[name]:.1f} s")
-        return result
 
     def counted(self, parts: Iterator[T], total: int) -> Iterator[T]:
         for done, part in enumerate(parts, 1):

@@ -12,7 +12,7 @@ from .environment import configure_prefect
 
 configure_prefect()
 
-from prefect import flow, get_run_logger, task
+from prefect import Task, flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTaskRunner
@@ -53,7 +53,7 @@ class _PrefectRunner:
         def step() -> None:
             held.append(work())
 
-        task(
+        Task(
             step,
             name=name,
             cache_policy=NO_CACHE,
@@ -69,7 +69,7 @@ class _PrefectRunner:
             runner: TaskRunner[Any]
             if how.dask_scheduler:
                 stack.enter_context(dask_client(how.dask_scheduler))  # for its plain errors
-                from prefect_dask import DaskTaskRunner
+                from prefect_dask.task_runners import DaskTaskRunner
 
                 runner = DaskTaskRunner(address=how.dask_scheduler)
             else:
@@ -95,9 +95,7 @@ def review_flow(
     progress = Progress(get_run_logger().info)
     with logged() if os.environ.get(LOG_VARIABLE) else nullcontext():
         try:
-            results = steps.review(
-                load_study(study, today | (overrides or {})), Path(out), _PrefectRunner(), progress
-            )
+            results = steps.review(load_study(study, today | (overrides or {})), Path(out), _PrefectRunner(), progress)
         except EconlifeError as error:
             if os.environ.get(LOG_VARIABLE):
                 progress.tell(str(error))

@@ -19,9 +19,7 @@ from .progress import LOG_VARIABLE, logged
 from .server import scheduling_server
 
 
-def serve_review(
-    study: Study, out: Path, overrides: dict[str, Any], cron: str, timezone: str, port: int
-) -> None:
+def serve_review(study: Study, out: Path, overrides: dict[str, Any], cron: str, timezone: str, port: int) -> None:
     """Runs until interrupted."""
     first = _next_time(cron, timezone)
     out, log = out.absolute(), logging.getLogger("econlife")
@@ -38,11 +36,10 @@ def serve_review(
                 from .review import review_flow
 
                 name = _deployment_name(study.path, out)
+                log.info(f"Serving {review_flow.name}/{name} on {re.sub(r'//[^/]*@', '//', url).removesuffix('/api')}")
                 log.info(
-                    f"Serving {review_flow.name}/{name} on {re.sub(r'//[^/]*@', '//', url).removesuffix('/api')}"
-                )
-                log.info(
-                    f"The next run is at {first:%Y-%m-%d %H:%M} {timezone}. Each takes its own day as as_of. Ctrl-C stops."
+                    f"The next run is at {first:%Y-%m-%d %H:%M} {timezone}. Each takes its own day as as_of. "
+                    "Ctrl-C stops."
                 )
                 review_flow.serve(
                     name=name,
@@ -69,9 +66,7 @@ def _next_time(cron: str, timezone: str) -> dt.datetime:
     try:
         zone = ZoneInfo(timezone)
     except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(
-            f"--timezone {timezone} is no time zone. Write it as America/New_York or UTC."
-        ) from None
+        raise InputError(f"--timezone {timezone} is no time zone. Write it as America/New_York or UTC.") from None
     try:
         if len(cron.split()) == 5:
             return next(CronSim(cron, dt.datetime.now(zone)))

@@ -11,6 +11,4 @@ def prefect_secret(name: str) -> str:
     try:
         return str(Secret.load(name, _sync=True).get())  # type: ignore[call-arg,union-attr]
     except ValueError:
-        raise InputError(
-            f"Prefect has no Secret block named {name!r}. Create it, or mend `password_secret`."
-        ) from None
+        raise InputError(f"Prefect has no Secret block named {name!r}. Create it, or mend `password_secret`.") from None

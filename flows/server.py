@@ -29,7 +29,8 @@ def check_reachable() -> None:
     with get_client(sync_client=True) as client:
         if error := client.api_healthcheck():
             raise EconlifeError(
-                f"The Prefect server of PREFECT_API_URL does not answer ({type(error).__name__}). Start it, unset the variable, or use --direct."
+                f"The Prefect server of PREFECT_API_URL does not answer ({type(error).__name__}). "
+                "Start it, unset the variable, or use --direct."
             )
 
 
@@ -64,9 +65,7 @@ def reachable_server() -> Iterator[None]:
     try:
         server.start()
     except RuntimeError as error:
-        raise EconlifeError(
-            f"Prefect's temporary server did not start: {error}. --direct needs none."
-        ) from None
+        raise EconlifeError(f"Prefect's temporary server did not start: {error}. --direct needs none.") from None
     try:
         with _using(server.api_url):
             yield

@@ -34,10 +34,14 @@ class Runner(Protocol):
         """The partitions' results, in order."""
 
 
+def _step(runner: Runner, progress: Progress, name: str, work: Callable[[], T]) -> T:
+    with progress.step(name):
+        return runner.call(name, work)
+
+
 def read_inputs(study: Study, runner: Runner, progress: Progress) -> dict[str, Records]:
-    step = partial(progress.timed, runner.call)
     return {
-        name: step(f"read {name}", partial(read_input, study, name, prefect_secret))
+        name: _step(runner, progress, f"read {name}", partial(read_input, study, name, prefect_secret))
         for name in study.settings.inputs.given()
     }
 
@@ -46,7 +50,7 @@ def review(study: Study, out: Path, runner: Runner, progress: Progress) -> Resul
     settings = study.settings
 
     def step(name: str, work: Callable[[], T]) -> T:
-        return progress.timed(runner.call, name, work)
+        return _step(runner, progress, name, work)
 
     with publication(study, out, progress.tell) as run:
         inputs = read_inputs(study, runner, progress)
@@ -59,9 +63,8 @@ def review(study: Study, out: Path, runner: Runner, progress: Progress) -> Resul
         fitted = step("fit", lambda: fit_classes(portfolio, money, settings, findings))
         parts = partitions(fitted, settings)
         solved = progress.counted(runner.solve(parts, settings.run), len(parts))
-        answers = step(
-            "solve", lambda: gather(solved, fitted, portfolio.register, settings, findings, run.write)
-        )
+        with progress.step("solve"):  # no task itself: its partitions are the tasks
+            answers = gather(solved, fitted, portfolio.register, settings, findings, run.write)
         tables = step(
             "plan",
             lambda: plan_tables(

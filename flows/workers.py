@@ -18,9 +18,7 @@ def worker_count(how: RunSection) -> int:
     return how.workers or (_MOST_BY_DEFAULT if how.dask_scheduler else min(cores, _MOST_BY_DEFAULT))
 
 
-def in_order(
-    submit: Callable[[Partition], Any], parts: Sequence[Partition], how: RunSection
-) -> Iterator[Solved]:
+def in_order(submit: Callable[[Partition], Any], parts: Sequence[Partition], how: RunSection) -> Iterator[Solved]:
     """The results of the futures that `submit` gives. Only a few are under way at once, which bounds the memory."""
     pending: deque[Any] = deque()
     for part in parts:
@@ -36,15 +34,11 @@ def dask_client(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            'run.dask_scheduler needs the `dask` extra: pip install ".[dask]" in the checkout.'
-        ) from None
+        raise InputError('run.dask_scheduler needs the `dask` extra: pip install ".[dask]" in the checkout.') from None
     try:
         client = Client(address, timeout=15, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError):
-        raise InputError(
-            f"No Dask scheduler answers at {address}. Start it, or mend run.dask_scheduler."
-        ) from None
+        raise InputError(f"No Dask scheduler answers at {address}. Start it, or mend run.dask_scheduler.") from None
     with client:
         try:
             client.wait_for_workers(1, timeout=120)

@@ -11,6 +11,7 @@ limit is on nodes and not on time, so a plan is the same on every run.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -61,9 +62,7 @@ class _Problem:
     def spend(self, option: Ints, group: Ints | int = 0, groups: int = 1) -> Floats:
         """Shaped (groups, years)."""
         lives, options, years = self.pattern.shape
-        prices = np.bincount(
-            (group * lives + self.life) * options + option, self.price, groups * lives * options
-        )
+        prices = np.bincount((group * lives + self.life) * options + option, self.price, groups * lives * options)
         return np.asarray(prices.reshape(groups, -1) @ self.pattern.reshape(-1, years))
 
     def columns(self, asset: Ints, option: Ints) -> tuple[Floats, sparse.csr_array, Floats]:
@@ -105,9 +104,7 @@ def capital_plan(
     unit = float(prices.mean())
 
     def solve(lateness: Ints) -> tuple[Ints, float]:
-        problem = _Problem(
-            np.where(barred, np.inf, delay + penalty * lateness) / unit, prices / unit, life, pattern
-        )
+        problem = _Problem(np.where(barred, np.inf, delay + penalty * lateness) / unit, prices / unit, life, pattern)
         year, bound = _solve(problem, budgets / unit)
         return year, bound * unit
 
@@ -149,14 +146,15 @@ def _solve(problem: _Problem, budget: Floats) -> tuple[Ints, float]:
             return year, bound
     # A few dear assets in a small budget leave the relaxation far from any plan. A search of all options does better.
     other, proven = _search(problem, budget, year, every)
-    is_better = (
-        len(year) <= _SEARCHED_ASSETS or pick(problem.cost, other).sum() < pick(problem.cost, year).sum()
-    )
+    is_better = len(year) <= _SEARCHED_ASSETS or pick(problem.cost, other).sum() < pick(problem.cost, year).sum()
     return other if is_better else year, max(bound, proven)
 
 
 def _search(problem: _Problem, budget: Floats, start: Ints, is_open: Bools) -> tuple[Ints, float]:
-    """Branch and bound over the open options, with the other assets held at `start`. Gives a plan, and its bound so held."""
+    """Branch and bound over the open options, with the other assets held at `start`.
+
+    Gives a plan, and its bound so held.
+    """
     year, is_open = start.copy(), is_open.copy()
     rows = np.flatnonzero(is_open.any(axis=1))
     is_open[rows, year[rows]] = is_open[rows, -1] = True
@@ -173,9 +171,7 @@ def _search(problem: _Problem, budget: Floats, start: Ints, is_open: Bools) -> t
             bounds=Bounds(np.append(np.zeros(len(cost)), 1), 1),
             constraints=[
                 LinearConstraint(sparse.hstack([one_each, sparse.csr_array((len(rows), 1))]), 1, 1),
-                LinearConstraint(
-                    np.column_stack([spend, np.zeros(len(room))]), ub=np.maximum(room - margin, 0)
-                ),
+                LinearConstraint(np.column_stack([spend, np.zeros(len(room))]), ub=np.maximum(room - margin, 0)),
             ],
             options={"mip_rel_gap": 0, "node_limit": 20_000}
             if len(year) <= _PROVEN_ASSETS
@@ -200,7 +196,9 @@ def _cut_back(problem: _Problem, year: Ints, budget: Floats) -> Ints:
 
 
 def _relax(problem: _Problem, budget: Floats) -> tuple[Ints, Bools, Floats]:
-    """An optimum of the relaxation: each asset's main option, which assets it splits, and the budgets' shadow prices."""
+    """An optimum of the relaxation: each asset's main option, which assets it splits, and the budgets' shadow
+    prices.
+    """
     count = len(problem.price)
     if count <= _DIRECT_ASSETS:
         asset, option = np.nonzero(np.isfinite(problem.cost))
@@ -212,24 +210,21 @@ def _relax(problem: _Problem, budget: Floats) -> tuple[Ints, Bools, Floats]:
     # A column is a whole group's best answer to one set of shadow prices.
     groups = max(_GROUPS, 4 * len(budget))
     group = np.arange(count) * groups // count
-    answers, dual = [np.full(count, len(budget), dtype=np.int8)], np.zeros(len(budget))
-    costs, spends = [np.bincount(group, problem.cost[:, -1])], [np.zeros((groups, len(budget)))]
-    best, best_dual, total = -np.inf, dual, np.inf
+    answers: list[Ints] = [np.full(count, len(budget), dtype=np.int8)]
+    costs = [np.bincount(group, problem.cost[:, -1])]
+    spends: list[Floats] = [np.zeros((groups, len(budget)))]
+    best, best_dual, dual = -np.inf, floats(0 * budget), floats(0 * budget)
     for _ in range(200):
-        trial = (
-            dual if len(answers) % 4 == 0 else (dual + best_dual) / 2
-        )  # steadying the prices halves the rounds
+        trial = dual if len(answers) % 4 == 0 else (dual + best_dual) / 2  # steadying the prices halves the rounds
         option = problem.charged(trial).argmin(axis=1)
         answers.append(option.astype(np.int8))
         costs.append(np.bincount(group, pick(problem.cost, option)))
         spends.append(problem.spend(option, group, groups))
-        if (value := costs[-1].sum() + trial @ (spends[-1].sum(axis=0) - budget)) > best:
+        if (value := float(costs[-1].sum() + trial @ (spends[-1].sum(axis=0) - budget))) > best:
             best, best_dual = value, trial
         one_each = sparse.csr_array(sparse.hstack([sparse.eye_array(groups)] * len(answers)))
         size = count / groups
-        share, dual, total = _linear(
-            np.concatenate(costs) / size, one_each, np.vstack(spends).T / size, budget / size
-        )
+        share, dual, total = _linear(np.concatenate(costs) / size, one_each, np.vstack(spends).T / size, budget / size)
         if total * size - best <= 2e-4 * abs(best) + 1e-9:
             break
     shares = share.reshape(len(answers), groups)
@@ -245,12 +240,10 @@ def _relax(problem: _Problem, budget: Floats) -> tuple[Ints, Bools, Floats]:
     return year, split, best_dual
 
 
-def _linear(
-    cost: Floats, one_each: sparse.csr_array, spend: Floats, budget: Floats
-) -> tuple[Floats, Floats, float]:
+def _linear(cost: Floats, one_each: Any, spend: Floats, budget: Floats) -> tuple[Floats, Floats, float]:
     found = linprog(
         cost,
-        A_ub=sparse.csr_array(spend),
+        A_ub=spend,
         b_ub=budget,
         A_eq=one_each,
         b_eq=np.ones(one_each.shape[0]),

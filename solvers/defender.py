@@ -42,9 +42,7 @@ def keeping_costs(
     return np.concatenate([np.zeros_like(later[..., :1]), later], axis=-1)
 
 
-def best_timing(
-    extra_cost: Floats, years_left: ArrayLike | None, scale: ArrayLike, tolerance: ArrayLike
-) -> Timing:
+def best_timing(extra_cost: Floats, years_left: ArrayLike | None, scale: ArrayLike, tolerance: ArrayLike) -> Timing:
     """Choose among X(0)…X(n). `scale` is an amount of the asset's size, against which ties are judged."""
     years = np.arange(extra_cost.shape[-1])
     limit = np.clip(years[-1] if years_left is None else np.asarray(years_left), 0, years[-1])

@@ -75,9 +75,7 @@ def fuzzy_age_replacement(
     points = np.stack([a, b, c, d], axis=-1)
     never = expected_cost(points, failure, planned, np.inf)
     if method == "spsa":
-        age, cost = search_by_simulation(
-            lambda x: credibility(points[..., None, :], x), a, d, failure, planned, seed
-        )
+        age, cost = search_by_simulation(lambda x: credibility(points[..., None, :], x), a, d, failure, planned, seed)
     else:
         # On each ramp C′ changes sign once, from − to +, at these ages. Between the ramps C falls.
         ratio = planned / np.maximum(failure, np.maximum(planned, 1e-300))

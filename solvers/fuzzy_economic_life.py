@@ -56,9 +56,7 @@ def fuzzy_economic_life(
     by_life = total / np.where(total < 0, annuity, annuity[..., ::-1, :])
     best = least_annual_cost(yager_index(np.moveaxis(by_life, -2, -1)), max_age_years)
     chosen = pick(by_life, np.asarray(best.life_years)[..., None] - 1)
-    return FuzzyEconomicLife(
-        best.life_years, best.annual_cost, chosen, best.at_max_age, best.annual_cost_by_life
-    )
+    return FuzzyEconomicLife(best.life_years, best.annual_cost, chosen, best.at_max_age, best.annual_cost_by_life)
 
 
 def annual_cost_range(

@@ -42,9 +42,9 @@ def credibility(points: Floats, value: ArrayLike) -> Floats:
     x = floats(value)
 
     def ramp(low: Floats, high: Floats) -> Floats:
-        return np.where(high > low, np.clip((x - low) / np.where(high > low, high - low, 1), 0, 1), x > low)
+        return floats(np.where(high > low, np.clip((x - low) / np.where(high > low, high - low, 1), 0, 1), x > low))
 
-    return (ramp(a, b) + ramp(c, d)) / 2
+    return np.asarray((ramp(a, b) + ramp(c, d)) / 2)
 
 
 def credibility_quantile(points: Floats, share: Floats) -> Floats:
@@ -99,4 +99,4 @@ def common_heights(*numbers: Type2) -> tuple[float, ...]:
 
 def dttrt_weights(heights: tuple[float, ...]) -> Floats:
     """DTtrT is the sum of the eight points with these weights."""
-    return np.array([1, heights[0], heights[1], 1, 1, heights[2], heights[3], 1]) / 8
+    return np.array([height / 8 for height in (1, *heights[:2], 1, 1, *heights[2:], 1)])

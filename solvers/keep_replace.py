@@ -88,7 +88,8 @@ def keep_replace(
     fuzzy = [figure for figure in (price, *curves) if isinstance(figure, Type2)]
     heights = common_heights(*fuzzy)
     shape = np.broadcast_shapes(
-        _shape(price), np.shape(years_left), np.shape(max_age_years), *(_shape(c)[:-1] for c in curves)
+        *(_shape(each) for each in (price, years_left, max_age_years) if each is not None),
+        *(_shape(c)[:-1] for c in curves),
     )
     old_limit, new_limit = _limit(incumbent, years_left, shape), _limit(successor, max_age_years, shape)
     if np.any(new_limit < 1):
@@ -130,9 +131,7 @@ def _each(flows: _Flows, change: Callable[[Floats], Any]) -> _Flows:
     return _Flows(*(change(getattr(flows, field.name)) for field in fields(flows)))
 
 
-def _flows(
-    price: Money, old: Machine, new: Machine, stages: int, shape: tuple[int, ...], as_points: bool
-) -> _Flows:
+def _flows(price: Money, old: Machine, new: Machine, stages: int, shape: tuple[int, ...], as_points: bool) -> _Flows:
     def laid_out(figure: Money, years: int, sign: int = 1) -> Floats:
         if isinstance(figure, Type2):
             array = (figure if sign > 0 else -figure).points
@@ -141,11 +140,7 @@ def _flows(
         if years == 0 or array.ndim == 1:
             array = array[..., None, :]
         # Years past a curve's end are never reached, so any filler will do.
-        array = (
-            array[..., np.minimum(np.arange(max(years, 1)), array.shape[-2] - 1), :]
-            if array.size
-            else np.zeros(1)
-        )
+        array = array[..., np.minimum(np.arange(max(years, 1)), array.shape[-2] - 1), :] if array.size else np.zeros(1)
         array = np.broadcast_to(array, (*shape, max(years, 1), 8 if as_points else 1))
         array = np.moveaxis(array.reshape(-1, *array.shape[-2:]), 1, 0)
         return array if as_points else np.ascontiguousarray(array[..., 0])
@@ -162,11 +157,7 @@ def _recurse(
 ) -> tuple[Floats, Floats, Bools, Bools]:
     """Backward pass. State 0 is the incumbent and state a ≥ 1 a successor of age a."""
     stages, assets = flows.new_income.shape
-    size = (
-        np.abs(flows.purchase[0])
-        + np.abs(flows.old_income).max(axis=0)
-        + np.abs(flows.new_income).max(axis=0)
-    )
+    size = np.abs(flows.purchase[0]) + np.abs(flows.old_income).max(axis=0) + np.abs(flows.new_income).max(axis=0)
     may_keep, may_replace = np.zeros((2, stages, stages, assets), dtype=bool)
     value = flows.new_sale * start[stages]
     value[0] = flows.old_sale[stages] * start[stages]
@@ -217,9 +208,6 @@ def _along(flows: _Flows, asset: Ints, replaced: Bools, start: Floats, pay: Floa
         total[rows] += (sale(stage, rows) + flows.purchase[0, asset[rows]]) * start[stage]
         old = (state == 0) & ~replaced[:, stage]
         state[rows] = 0
-        total += (
-            np.where(old[:, None], flows.old_income[stage, asset], flows.new_income[state, asset])
-            * pay[stage]
-        )
+        total += np.where(old[:, None], flows.old_income[stage, asset], flows.new_income[state, asset]) * pay[stage]
         state += ~old
     return np.asarray(total + sale(stages, np.arange(len(asset))) * start[stages])

@@ -115,17 +115,13 @@ def _spread(residual: Floats, weight: Floats, tilt: Floats, belief: Floats) -> F
         estimate = estimate + doubt @ gram @ np.linalg.lstsq(gram @ doubt @ gram + noise, gap, rcond=1e-12)[0]
     # The products measure exp(x'Gx) − 1; undo that to first order in z.
     level = 1 + max(estimate[0], 0.0)
-    variances = np.clip(
-        [np.log(level), estimate[2] / level], 0.05 * np.diag(belief) + _LEAST_VARIANCE, [1.5, 0.6]
-    )
+    variances = np.clip([np.log(level), estimate[2] / level], 0.05 * np.diag(belief) + _LEAST_VARIANCE, [1.5, 0.6])
     bound = 0.9 * np.sqrt(variances.prod())
     between = np.clip(estimate[1] / level, -bound, bound)
     return np.array([[variances[0], between], [between, variances[1]]])
 
 
-def own_effects(
-    rate: Floats, expected: Floats, exposure: Floats, tilt: Floats, variation: Variation
-) -> OwnEffects:
+def own_effects(rate: Floats, expected: Floats, exposure: Floats, tilt: Floats, variation: Variation) -> OwnEffects:
     """Each asset's level and slope. An asset with no history gets zeros, and G as its covariance."""
     p = VARIANCE_POWER
     precision = np.linalg.inv(variation.spread)

@@ -43,17 +43,13 @@ def search_by_simulation(
     weights = simulation_weights(membership / membership.max(axis=-1, keepdims=True))
     zero = np.zeros_like(least)
     failed = np.concatenate([zero, np.cumsum(weights, axis=-1)], axis=-1)
-    failure_rate = (
-        np.concatenate([zero, np.cumsum(weights / lifetimes, axis=-1)], axis=-1) * failure[..., None]
-    )
+    failure_rate = np.concatenate([zero, np.cumsum(weights / lifetimes, axis=-1)], axis=-1) * failure[..., None]
 
     def cost(share: Floats) -> Floats:
         at = np.searchsorted(shares, share)
         age = np.maximum(least + width * share, 1e-9 * high[..., None])
         surviving = 1 - np.take_along_axis(failed, at, axis=-1)
-        return np.asarray(
-            np.take_along_axis(failure_rate, at, axis=-1) + planned[..., None] * surviving / age
-        )
+        return np.asarray(np.take_along_axis(failure_rate, at, axis=-1) + planned[..., None] * surviving / age)
 
     # The search runs on the share of the support and the log of the cost, so one set of gains fits all units.
     share = starts = zero + np.linspace(0, 1, _RESTARTS)
@@ -62,9 +58,7 @@ def search_by_simulation(
         step = probe * random.choice([-1.0, 1.0], _RESTARTS)
         ahead, behind = (np.maximum(cost(np.clip(share + s, 0, 1)), 1e-300) for s in (step, -step))
         share = np.clip(share - np.clip(gain * np.log(ahead / behind) / (2 * step), -0.05, 0.05), 0, 1)
-    share = np.concatenate(
-        [starts, share], axis=-1
-    )  # the optimum often lies on a corner, which SPSA only circles
+    share = np.concatenate([starts, share], axis=-1)  # the optimum often lies on a corner, which SPSA only circles
     costs = cost(share)
     best = costs.argmin(axis=-1)
     return low + (high - low) * pick(share, best), pick(costs, best)

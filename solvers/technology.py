@@ -12,6 +12,7 @@ conditions: it holds for δ ≤ φ, ρ = φ, ρα = 1 and a new machine that is 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -105,9 +106,7 @@ class _Terms:
         self.resale = self.worth * self.discount
         self.tie = TIE * (np.abs(price) + np.abs(old) + np.abs(new))
 
-    def gain(
-        self, cost: Floats, value: Floats, age: int | Ints, period: int | Ints, held: slice | Ints
-    ) -> Floats:
+    def gain(self, cost: Floats, value: Floats, age: int | Ints, period: int | Ints, held: slice | Ints) -> Floats:
         """G for a machine that had this `cost` and `value` `age` periods before."""
         saving = cost * self.ageing[age] - self.new_cost[period]
         outlay = self.price[period] - value * self.worth[age]
@@ -118,9 +117,7 @@ def technology_schedule(problem: TechnologyProblem) -> Schedule:
     """The exact recursion (equation 2.1). Ties go to the later purchase."""
     terms = _Terms(problem)
     periods, machines = terms.periods, np.arange(len(terms.tie))
-    onward = np.zeros(
-        (periods + 1, len(machines))
-    )  # the least cost from a purchase in each period, at time 0
+    onward = np.zeros((periods + 1, len(machines)))  # the least cost from a purchase in each period, at time 0
     following = np.full(onward.shape, periods)
 
     def choose(costs: Floats, scale: Floats) -> tuple[Floats, Ints]:
@@ -130,13 +127,9 @@ def technology_schedule(problem: TechnologyProblem) -> Schedule:
     for period in range(periods - 1, -1, -1):
         held = slice(1, periods - period + 1)
         own = terms.price[period] * (1 - terms.resale[held]) + terms.new_cost[period] * terms.run[held]
-        onward[period], best = choose(
-            own * terms.discount[period] + onward[period + 1 :], terms.discount[period]
-        )
+        onward[period], best = choose(own * terms.discount[period] + onward[period + 1 :], terms.discount[period])
         following[period] = period + 1 + best
-    cost, first = choose(
-        terms.old_cost * terms.run - terms.old_value * terms.resale + onward, terms.discount[0]
-    )
+    cost, first = choose(terms.old_cost * terms.run - terms.old_value * terms.resale + onward, terms.discount[0])
     replace_at, at = np.zeros(onward.shape, dtype=bool), first
     while np.any(at < periods):
         replace_at[at, machines] = True
@@ -177,7 +170,7 @@ def technology_criterion(problem: TechnologyProblem) -> Criterion:
     if_kept, if_replaced = later_bound(u_old), later_bound(u_new) + 1
     outlay = terms.price[0] - terms.old_value
     recovery = (1 - terms.resale[1:]) / terms.run[1:]
-    answers = (
+    answers: tuple[Any, ...] = (
         np.where(replace_now, "replace", np.where(keep_now, "keep", "undecided")),
         (terms.old_cost - terms.new_cost[0]) / np.where(outlay > 0, outlay, np.nan),
         recovery.min(axis=0),
@@ -209,8 +202,6 @@ def _outlook(terms: _Terms, cost: Floats, value: Floats) -> tuple[Bools, Bools, 
     return keep, swap, np.where(u_star < min(2, periods), 0, u_star)
 
 
-def technology_sensitivity(
-    problem: TechnologyProblem, field: str, values: Sequence[ArrayLike]
-) -> list[Schedule]:
+def technology_sensitivity(problem: TechnologyProblem, field: str, values: Sequence[ArrayLike]) -> list[Schedule]:
     """The exact schedule for each of `values` in place of one field, such as "ageing_factor" or "periods"."""
     return [technology_schedule(replace(problem, **{field: value})) for value in values]  # type: ignore[arg-type]

@@ -40,9 +40,7 @@ class WeibullFit:
 
 def fit_weibull(age_years: ArrayLike, failed: ArrayLike, entry_age_years: ArrayLike = 0.0) -> WeibullFit:
     """Maximum likelihood, with units still running (censored) and records that start late (truncated)."""
-    age, event, entry = np.broadcast_arrays(
-        floats(age_years), np.asarray(failed, dtype=bool), floats(entry_age_years)
-    )
+    age, event, entry = np.broadcast_arrays(floats(age_years), np.asarray(failed, dtype=bool), floats(entry_age_years))
     seen = age > entry
     age, event, entry = age[seen], event[seen], entry[seen]
     failures = int(event.sum())
@@ -60,9 +58,7 @@ def fit_weibull(age_years: ArrayLike, failed: ArrayLike, entry_age_years: ArrayL
         return float(log_exposure(shape) - log_shape - shape * log_age[event].mean())
 
     bounds = np.log(SHAPES)
-    log_shape = float(
-        minimize_scalar(loss, bounds=tuple(bounds), method="bounded", options={"xatol": 1e-11}).x
-    )
+    log_shape = float(minimize_scalar(loss, bounds=tuple(bounds), method="bounded", options={"xatol": 1e-11}).x)
     shape = float(np.exp(log_shape))
     log_scale = (log_exposure(shape) - np.log(failures)) / shape
     z, z0 = shape * (log_age - log_scale), shape * (log_entry - log_scale)
@@ -100,7 +96,8 @@ def weibull_age_replacement(
     rows = np.flatnonzero((form > 1) & (failure > planned))
     extra = failure[rows] - planned[rows]
     best = _optimum(form[rows], rate[rows], np.maximum(planned[rows] / extra, 1e-12))
-    rows, extra, best = (array[np.isfinite(best)] for array in (rows, extra, best))
+    found = np.isfinite(best)
+    rows, extra, best = rows[found], extra[found], best[found]
     age[rows] = best * size[rows]
     cost[rows] = (extra * form[rows] * best ** (form[rows] - 1) - rate[rows] * planned[rows]) / size[rows]
     return AgePolicy(*(array.reshape(arrays[0].shape) for array in (age, cost, never)))

@@ -35,12 +35,11 @@ def run_backtest(portfolio: Portfolio, settings: Settings, years_ahead: int) -> 
     periods = portfolio.costs.amount.shape[1] if portfolio.costs else 0
     levels = constant_money(portfolio, settings, Findings())
     origins = range(max(_FIRST_FIT_YEARS, periods - _ORIGINS), periods)
-    frames = [
-        frame for origin in origins for frame in _forecasts(portfolio, levels, settings, origin, years_ahead)
-    ]
+    frames = [frame for origin in origins for frame in _forecasts(portfolio, levels, settings, origin, years_ahead)]
     if not any(len(frame) for frame in frames):
         raise InputError(
-            f"A backtest needs assets with over {_FIRST_FIT_YEARS} years of `maintenance`. This history spans {periods}."
+            f"A backtest needs assets with over {_FIRST_FIT_YEARS} years of `maintenance`. "
+            f"This history spans {periods}."
         )
     return pd.concat(frames, ignore_index=True)
 
@@ -50,9 +49,7 @@ def _known_at(portfolio: Portfolio, costs: History, origin: int) -> tuple[Portfo
     register, now = portfolio.register, float(costs.edges[origin])
     rows = np.flatnonzero(register.start < now)
     arrays = {
-        f.name: value[rows]
-        for f in fields(register)
-        if isinstance(value := getattr(register, f.name), np.ndarray)
+        f.name: value[rows] for f in fields(register) if isinstance(value := getattr(register, f.name), np.ndarray)
     }
     arrays["end"] = np.where(arrays["end"] > now, np.inf, arrays["end"])
 
@@ -118,9 +115,7 @@ def _forecasts(
                 class_mean,
                 np.maximum(np.sum(RUNNING_FORMS[0].basis(n[:, period]) * alone, axis=1), 0),
             )
-            frame = pd.DataFrame(
-                {method: value * years for method, value in zip(METHODS, rates, strict=True)}
-            )
+            frame = pd.DataFrame({method: value * years for method, value in zip(METHODS, rates, strict=True)})
             frame["low"], frame["high"] = (
                 expected * years * variance * gammaincinv(1 / variance, share) for share in (0.05, 0.95)
             )
@@ -137,9 +132,7 @@ def _own_regressions(n: Floats, rate: Floats, exposure: Floats) -> Floats:
     terms = np.where(np.count_nonzero(exposure, axis=1)[:, None] >= 3, 1.0, [1.0, 0, 0])
     weight = np.sqrt(exposure)[..., None]
     return np.asarray(
-        (np.linalg.pinv(RUNNING_FORMS[0].basis(n) * terms[:, None, :] * weight) @ (rate[..., None] * weight))[
-            ..., 0
-        ]
+        (np.linalg.pinv(RUNNING_FORMS[0].basis(n) * terms[:, None, :] * weight) @ (rate[..., None] * weight))[..., 0]
     )
 
 
@@ -147,7 +140,8 @@ def backtest_text(forecasts: pd.DataFrame) -> str:
     first, last = forecasts["origin"].min(), forecasts["origin"].max()
     lines = [
         wrapped(
-            f"Backtest: fitted on the history up to each year from {first} to {last}, and scored on the years after. Errors are per asset and year, in today's money.",
+            f"Backtest: fitted on the history up to each year from {first} to {last}, and scored on the years "
+            "after. Errors are per asset and year, in today's money.",
             "",
         )
     ]

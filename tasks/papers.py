@@ -59,8 +59,7 @@ def _gajanana(paper: Figures) -> Iterator[Comparison]:
     printed_factor = 1 / (1 + (100 * rate - percent) / (1 + percent) / 100)
     as_printed = Discounting(printed_factor**n, printed_factor ** (n - 1))
     printed = [
-        f"{a} years, {b:.2f}"
-        for a, b in zip(paper["printed_lives"], paper["printed_annual_costs"], strict=True)
+        f"{a} years, {b:.2f}" for a, b in zip(paper["printed_lives"], paper["printed_annual_costs"], strict=True)
     ]
     for case, best in enumerate(six_cases(paper["price"], running, salvage, as_printed, nominal), 1):
         label = f"Case {case}" + (", the paper's real rate" if case in (1, 4) else "")
@@ -93,23 +92,17 @@ def _gajanana(paper: Figures) -> Iterator[Comparison]:
     ):
         trend = least_squares_trend(form, n, np.array(paper[values]))
         assert trend is not None
-        yield Comparison(
-            f"{name} trend", _list(paper[f"printed_{key}_trend"]), _list(trend.coefficients, ".4f"), why
-        )
+        yield Comparison(f"{name} trend", _list(paper[f"printed_{key}_trend"]), _list(trend.coefficients, ".4f"), why)
 
 
 def _biswas(paper: Figures) -> Iterator[Comparison]:
     price, running, rate = paper["price"], paper["running_cost"], paper["discount_rate"]
     table_1 = paper["salvage_value"]
     table_2 = [*table_1[:5], paper["year_6_salvage_in_table_2"], table_1[6]]
-    first, second = (
-        fuzzy_economic_life(price, running, s, rate, cost_timing="start") for s in (table_1, table_2)
-    )
+    first, second = (fuzzy_economic_life(price, running, s, rate, cost_timing="start") for s in (table_1, table_2))
     life = str(paper["printed_life"])
     yield Comparison("Life, Table 2's salvage", life, str(second.life_years))
-    yield Comparison(
-        "Life, Table 1's salvage", life, str(first.life_years), "The tables disagree on year 6's salvage"
-    )
+    yield Comparison("Life, Table 1's salvage", life, str(first.life_years), "The tables disagree on year 6's salvage")
     yield Comparison(
         "Yager's index, years 1 to 7",
         _list(paper["printed_yager"], ".2f"),
@@ -118,13 +111,9 @@ def _biswas(paper: Figures) -> Iterator[Comparison]:
     )
     cut_rate = 1 / np.array(paper["printed_discount_factor"][::-1]) - 1
     cut = fuzzy_economic_life(price, running, table_2, cut_rate, cost_timing="start").annual_cost_by_life[1]
-    yield Comparison(
-        "Year 2, with its cut factors", f"{paper['printed_yager'][1]:.2f}", f"{cut:.2f}", "Rounding"
-    )
+    yield Comparison("Year 2, with its cut factors", f"{paper['printed_yager'][1]:.2f}", f"{cut:.2f}", "Rounding")
     low, high = annual_cost_range(price, running, table_1, rate, cost_timing="start")
-    yield Comparison(
-        "True range in year 5", "not given", f"{low[4]:.1f} to {high[4]:.1f}", "One rate throughout"
-    )
+    yield Comparison("True range in year 5", "not given", f"{low[4]:.1f} to {high[4]:.1f}", "One rate throughout")
 
 
 def _cakir(paper: Figures) -> Iterator[Comparison]:
@@ -135,9 +124,7 @@ def _cakir(paper: Figures) -> Iterator[Comparison]:
         running, revenue = (Type2(paper[key][age:last], heights) for key in ("running_cost", "revenue"))
         return Machine(running, Type2(salvage[age:], heights), revenue)
 
-    best = keep_replace(
-        Type2(paper["price"], heights), machine(paper["age_years"]), machine(0), paper["horizon_years"]
-    )
+    best = keep_replace(Type2(paper["price"], heights), machine(paper["age_years"]), machine(0), paper["horizon_years"])
     score = best.fuzzy_value.dttrt()[0]
     as_printed = 4 * score / best.value
     yield Comparison("Policies", ", ".join(paper["printed_policies"]), ", ".join(best.policy))
@@ -184,9 +171,7 @@ def _zhang(paper: Figures) -> Iterator[Comparison]:
 def kusaka_problem(paper: Figures) -> TechnologyProblem:
     """The case study, at each price of Table 2."""
     given = {key: value for key, value in paper.items() if key in TechnologyProblem.__dataclass_fields__}
-    return TechnologyProblem(
-        price=paper["prices"], periods=paper["last_period"] - paper["first_period"] + 1, **given
-    )
+    return TechnologyProblem(price=paper["prices"], periods=paper["last_period"] - paper["first_period"] + 1, **given)
 
 
 def _kusaka(paper: Figures) -> Iterator[Comparison]:
@@ -202,9 +187,7 @@ def _kusaka(paper: Figures) -> Iterator[Comparison]:
         yield Comparison(
             f"Price {price}",
             line.format(decision, _list(bounds), _list(times), cost),
-            line.format(
-                rule.decision[i], _list(ours), _list(now + np.flatnonzero(exact.replace_at[i])), exact.cost[i]
-            ),
+            line.format(rule.decision[i], _list(ours), _list(now + np.flatnonzero(exact.replace_at[i])), exact.cost[i]),
             "Its rates are printed to five decimals",
         )
     latest = now + technology_criterion(replace(problem, price=5000)).next_latest

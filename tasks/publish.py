@@ -47,9 +47,7 @@ class Publication:
     def write(self, name: str, table: pa.Table) -> None:
         """Add rows to a table."""
         # In Parquet a dictionary is only an encoding, and with no Arrow schema stored it reads back as plain text.
-        run_id = pa.DictionaryArray.from_arrays(
-            pa.repeat(pa.scalar(0, pa.int8()), len(table)), [self._draft.name]
-        )
+        run_id = pa.DictionaryArray.from_arrays(pa.repeat(pa.scalar(0, pa.int8()), len(table)), [self._draft.name])
         as_of = pa.repeat(self.study.settings.study.as_of, len(table))
         table = table.add_column(0, "as_of", as_of).add_column(0, "run_id", run_id)
         if name not in self._writers:
@@ -66,9 +64,7 @@ class Publication:
         while self._writers:
             self._writers.popitem()[1].close()
 
-    def publish(
-        self, tables: Mapping[str, pa.Table], gated: Gated, step_seconds: Mapping[str, float]
-    ) -> Results:
+    def publish(self, tables: Mapping[str, pa.Table], gated: Gated, step_seconds: Mapping[str, float]) -> Results:
         for name, table in tables.items():
             self.write(name, table)
         for name in RESULTS.keys() - self._writers.keys() - {"quality_issues", "run"}:

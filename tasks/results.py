@@ -43,23 +43,17 @@ class Results:
     def _run(self) -> dict[str, Any]:
         row: dict[str, Any] = self._arrow("run").to_pylist()[0]
         return row | {
-            key: json.loads(row[key])
-            for key in ("versions", "settings", "input_hashes", "row_counts", "step_seconds")
+            key: json.loads(row[key]) for key in ("versions", "settings", "input_hashes", "row_counts", "step_seconds")
         }
 
 
 def open_results(out: Path | str) -> Results:
     """The last published run under `out`; or, given a run's own folder, that run."""
-    folder = next(
-        (path for path in (Path(out) / "latest", Path(out)) if (path / "run.parquet").is_file()), None
-    )
+    folder = next((path for path in (Path(out) / "latest", Path(out)) if (path / "run.parquet").is_file()), None)
     if folder is None:
         raise InputError(f"{out} holds no published run. Make one with `econlife run STUDY --out {out}`.")
     results = Results(folder.resolve())  # a later run may move the link
-    if (
-        results.folder.name == "latest"
-        and (own := results.folder.with_name("runs") / results.run_id).is_dir()
-    ):
+    if results.folder.name == "latest" and (own := results.folder.with_name("runs") / results.run_id).is_dir():
         results = Results(own)  # or replace the copy, where links are refused
     if run_record(results)["schema_version"] > SCHEMA_VERSION:
         raise InputError(

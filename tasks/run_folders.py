@@ -38,14 +38,8 @@ class RunFolders:
         except OSError as error:
             raise InputError(f"Cannot write to {self.out}: {error.strerror}. Choose another --out.") from None
         try:
-            if (
-                self.latest.exists()
-                and not self.latest.is_symlink()
-                and not (self.latest / "run.parquet").is_file()
-            ):
-                raise InputError(
-                    f"{self.latest} is not a run of econlife. Move it away, or choose another --out."
-                )
+            if self.latest.exists() and not self.latest.is_symlink() and not (self.latest / "run.parquet").is_file():
+                raise InputError(f"{self.latest} is not a run of econlife. Move it away, or choose another --out.")
             self._clear()
             self._work.mkdir(exist_ok=True)
             yield

@@ -77,9 +77,7 @@ def _no_flag(value: Any) -> Any:
 
 def _budget(value: Any) -> list[float]:
     figures = value if isinstance(value, list) else [value]
-    if not figures or not all(
-        type(figure) in (int, float) and 0 <= figure <= limits.MONEY for figure in figures
-    ):
+    if not figures or not all(type(figure) in (int, float) and 0 <= figure <= limits.MONEY for figure in figures):
         raise ValueError("write an amount such as 2_000_000, or a list with one for each plan year")
     return [float(figure) for figure in figures]
 

@@ -34,9 +34,7 @@ def starter_tables(assets: int, seed: int) -> dict[str, pd.DataFrame]:
             orders[accidents].assign(cost=4_500.0, work_order_id=lambda o: o["work_order_id"] + len(orders)),
         ]
     )
-    orders = orders.sort_values(["date", "work_order_id"], ignore_index=True).astype(
-        {"cost": object, "date": object}
-    )
+    orders = orders.sort_values(["date", "work_order_id"], ignore_index=True).astype({"cost": object, "date": object})
     if assets >= 50:
         register.loc[3, "purchase_cost"] = 0
         register.loc[7, "in_service_date"] = None

@@ -86,9 +86,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
             f"Cannot open the study file {path}: {error.strerror}. `econlife init DIR` writes one to start from."
         ) from None
     if len(data) > limits.STUDY_BYTES:
-        raise InputError(
-            f"{path} is over {limits.STUDY_BYTES:,} bytes. Give the study file (TOML), not the data."
-        )
+        raise InputError(f"{path} is over {limits.STUDY_BYTES:,} bytes. Give the study file (TOML), not the data.")
     text = to_utf8(data, str(path), None, "Save it as UTF-8.")[0].decode()
     text = re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a")
     try:
@@ -143,9 +141,7 @@ def _locate(location: tuple[int | str, ...]) -> tuple[list[str], type[BaseModel]
 
 def _section_of(annotation: Any) -> type[BaseModel] | None:
     options = (annotation, *typing.get_args(annotation))
-    return next(
-        (option for option in options if isinstance(option, type) and issubclass(option, BaseModel)), None
-    )
+    return next((option for option in options if isinstance(option, type) and issubclass(option, BaseModel)), None)
 
 
 def _suggest(key: str, model: type[BaseModel]) -> str:
@@ -175,19 +171,17 @@ def _check_names(path: Path, settings: Settings) -> None:
                         f"{did_you_mean(column, known)} Ours go on the left: {', '.join(known)}."
                     )
         for column in source.columns.keys() & source.constants.keys():
-            raise InputError(
-                f"{path}: inputs.{name} has {column} in both `columns` and `constants`. Keep one."
-            )
+            raise InputError(f"{path}: inputs.{name} has {column} in both `columns` and `constants`. Keep one.")
     if "base" in settings.scenarios:
         raise InputError(f"{path}: scenarios.base is the study itself. Give the scenario another name.")
     budgets = {
-        f"scenarios.{name}.annual_budget": scenario.annual_budget
-        for name, scenario in settings.scenarios.items()
+        f"scenarios.{name}.annual_budget": scenario.annual_budget for name, scenario in settings.scenarios.items()
     }
     for key, budget in {"budget.annual": settings.budget.annual, **budgets}.items():
         if budget and 1 < len(budget) < settings.study.horizon_years:
             raise InputError(
-                f"{path}: {key} has {len(budget)} figures. Give one, or one for each of the {settings.study.horizon_years} plan years."
+                f"{path}: {key} has {len(budget)} figures. "
+                f"Give one, or one for each of the {settings.study.horizon_years} plan years."
             )
     for rule, severity in settings.gate.rules.items():
         if rule not in RULES:

@@ -154,7 +154,7 @@ def simulate(
             values[kind == at] = getattr(entry, name)(age[kind == at])
         return values
 
-    def of_the_day(amount: Floats, time: Floats) -> Floats:
+    def of_the_day(amount: Floats | Ints, time: Floats) -> Floats:
         return np.asarray(np.round(amount * index[np.floor(time).astype(int) - _FIRST_YEAR], 2))
 
     drawn = 4 * assets + 200
@@ -164,8 +164,7 @@ def simulate(
     start = (
         NOW
         - 0.01
-        - random.uniform(0, 1, drawn)
-        * np.minimum(1.6 * of_kind("retired_at", kind) + 10, NOW - _FIRST_YEAR - 1)
+        - random.uniform(0, 1, drawn) * np.minimum(1.6 * of_kind("retired_at", kind) + 10, NOW - _FIRST_YEAR - 1)
     )
     # Owners sell their dear assets sooner, so the old ones that remain are the good ones.
     end = start + of_kind("retired_at", kind) * np.exp(random.normal(0, 0.2, drawn) - 0.3 * level)
@@ -177,9 +176,7 @@ def simulate(
     price = of_kind("price", kind) * np.exp(random.normal(0, 0.08, len(rows)))
     workload = np.exp(random.normal(-0.03, 0.25, len(rows))) if usage else np.ones(len(rows))
     names = pa.array([entry.name for entry in kinds])
-    number = pc.utf8_lpad(
-        pa.array(np.argsort(np.argsort(start)) + 1).cast(pa.string()), len(str(len(rows))) + 1, "0"
-    )
+    number = pc.utf8_lpad(pa.array(np.argsort(np.argsort(start)) + 1).cast(pa.string()), len(str(len(rows))) + 1, "0")
     ids = sentence(pc.utf8_upper(pc.utf8_slice_codeunits(names, 0, 2)).take(kind), "-", number)
     tables: dict[str, dict[str, Any]] = {
         "assets": {
@@ -225,11 +222,7 @@ def simulate(
         }
 
     sold = np.flatnonzero(end <= NOW)
-    worth = (
-        price[sold]
-        * curve("salvage", kind[sold], (end - start)[sold])
-        * random.lognormal(-0.03, 0.25, len(sold))
-    )
+    worth = price[sold] * curve("salvage", kind[sold], (end - start)[sold]) * random.lognormal(-0.03, 0.25, len(sold))
     tables["salvage"] = {
         "asset_id": ids.take(sold),
         "date": _dates(end[sold]),
@@ -265,6 +258,4 @@ def simulate(
 def _dates(time: Floats) -> np.ndarray:
     month = (np.floor(time * 12).astype(int) - 1970 * 12).astype("datetime64[M]")
     first = month.astype("datetime64[D]")
-    return np.asarray(
-        first + (((month + 1).astype("datetime64[D]") - first).astype(int) * (time * 12 % 1)).astype(int)
-    )
+    return np.asarray(first + (((month + 1).astype("datetime64[D]") - first).astype(int) * (time * 12 % 1)).astype(int))

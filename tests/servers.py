@@ -29,9 +29,7 @@ def listens(port):
 @contextmanager
 def module(*arguments, log, **options):
     with log.open("a") as file:
-        process = subprocess.Popen(
-            [sys.executable, "-m", *map(str, arguments)], stdout=file, stderr=file, **options
-        )
+        process = subprocess.Popen([sys.executable, "-m", *map(str, arguments)], stdout=file, stderr=file, **options)
     try:
         yield process
     finally:

@@ -56,9 +56,7 @@ def read(folder, name, content, keys=""):
 
 def gate(folder, settings="[gate]\nmax_rejected_share = 1", keys=None, **inputs):
     study = load_study(write_study(folder, settings, keys, **inputs))
-    gated = run_gate(
-        {name: read_input(study, name) for name in study.settings.inputs.given()}, study.settings
-    )
+    gated = run_gate({name: read_input(study, name) for name in study.settings.inputs.given()}, study.settings)
     for counts in gated.row_counts.values():
         assert counts["read"] == counts["used"] + counts["set_aside"] + counts["left_out"]
     return gated

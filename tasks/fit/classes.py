@@ -49,7 +49,8 @@ _WARNINGS = {
     ONE_YEAR: (
         "short_history",
         "maintenance",
-        "Ageing is inferred from comparing assets for {}: the history is too short to follow them. The old ones still in service may be the good ones.",
+        "Ageing is inferred from comparing assets for {}: the history is too short to follow them. "
+        "The old ones still in service may be the good ones.",
     ),
     BORROWED_SALVAGE: (
         "borrowed_curve",
@@ -98,9 +99,7 @@ class Fitted:
                 "form": trend.form.name,
                 "is_used": bool(trend.is_used),
             }
-            for term, value, error in zip(
-                trend.form.terms, trend.coefficients, trend.standard_errors, strict=True
-            ):
+            for term, value, error in zip(trend.form.terms, trend.coefficients, trend.standard_errors, strict=True):
                 self.trends.append(shared | {"term": term, "coefficient": value, "standard_error": error})
 
 
@@ -120,9 +119,7 @@ def _joined(samples: list[Sample]) -> Sample:
     def padded(values: np.ndarray) -> np.ndarray:
         return np.pad(values, ((0, 0), (0, periods - values.shape[1]))) if values.ndim == 2 else values
 
-    return Sample(
-        *(np.concatenate([padded(getattr(sample, f.name)) for sample in samples]) for f in fields(Sample))
-    )
+    return Sample(*(np.concatenate([padded(getattr(sample, f.name)) for sample in samples]) for f in fields(Sample)))
 
 
 class _Fitter:
@@ -151,12 +148,8 @@ class _Fitter:
         }
         self.all_running = self.all_salvage = None
         if self.taught and np.ptp((every := _joined(list(self.taught.values()))).rows()[0]) >= 1.5:
-            self.all_running = fit_pooled(
-                every, RUNNING_FORMS, running_cost.belief_from(None), self.paper_only
-            )
-            self._record_portfolio(
-                "running_cost", self.all_running, self.observed.keys() - self.taught.keys()
-            )
+            self.all_running = fit_pooled(every, RUNNING_FORMS, running_cost.belief_from(None), self.paper_only)
+            self._record_portfolio("running_cost", self.all_running, self.observed.keys() - self.taught.keys())
         if self.sales:
             every = _joined([sample.spaced(1000) for sample in self.sales.values()])
             self.all_salvage = fit_pooled(every, SALVAGE_FORMS, salvage.belief_from(None), self.paper_only)
@@ -186,11 +179,7 @@ class _Fitter:
             fitted.unjudged.append((position, reason))
             return
         age = register.age(position)
-        max_age = (
-            int(np.round(typed["max_age_years"].value))
-            if "max_age_years" in typed
-            else self.study.max_age_years
-        )
+        max_age = int(np.round(typed["max_age_years"].value)) if "max_age_years" in typed else self.study.max_age_years
         if curves:
             is_set = "max_age_years" in typed or "max_age_years" in self.study.model_fields_set
             max_age = min(max_age, len(curves)) if is_set else len(curves)
@@ -214,8 +203,7 @@ class _Fitter:
         }
         if curves:
             running, resale = (
-                typed_curve(curves, column, ages, fitted.draws)
-                for column in ("running_cost", "salvage_value")
+                typed_curve(curves, column, ages, fitted.draws) for column in ("running_cost", "salvage_value")
             )
             revenue = typed_curve(curves, "revenue", ages, fitted.draws) if "revenue" in curves[0] else None
             model = ClassModel(
@@ -227,7 +215,8 @@ class _Fitter:
                 advance=None,
                 **shared,
             )
-            observed, summary = {}, {"running_cost_form": "curves", "salvage_form": "curves"}
+            observed: dict[str, Any] = {}
+            summary = {"running_cost_form": "curves", "salvage_form": "curves"}
         else:
             model, own, observed, summary = self._from_history(code, rows, ages, shared)
         no_history = (own["history_years"] == 0) & (age > 0) & (not curves)
@@ -264,13 +253,14 @@ class _Fitter:
 
     def _why_not(self, code: int) -> str:
         if np.isnan(self.prices[code].replacement).any():
-            return (
-                "No asset of its class has a price. Give a purchase_cost, or a replacement_cost in `classes`."
-            )
+            return "No asset of its class has a price. Give a purchase_cost, or a replacement_cost in `classes`."
         if code in self.portfolio.curves or self.all_running:
             return ""
         if self.taught:
-            return "The cost history spans under two years of age, so ageing cannot be seen. Add older records, or `curves`."
+            return (
+                "The cost history spans under two years of age, so ageing cannot be seen. "
+                "Add older records, or `curves`."
+            )
         return "Its class has neither costs in `maintenance` nor a usable curve in `curves`."
 
     def _from_history(
@@ -302,8 +292,7 @@ class _Fitter:
             )
             year_of_life = np.clip(np.floor(sample.years + 0.5), 1, ages).astype(int).ravel()
             weight, spent = (
-                np.bincount(year_of_life, v.ravel(), ages + 1)
-                for v in (sample.exposure, sample.exposure * sample.rate)
+                np.bincount(year_of_life, v.ravel(), ages + 1) for v in (sample.exposure, sample.exposure * sample.rate)
             )
             observed = {
                 "observed_running_cost": spent / np.where(weight > 0, weight, np.nan),
@@ -414,7 +403,8 @@ def _state_assumptions(portfolio: Portfolio, fitted: Fitted, study: StudySection
     if estimated := sum(int(np.sum(entry.assets.price_source >= 2)) for entry in fitted.classes):
         findings.assume(
             "assets",
-            f"For {counted(estimated, 'asset')}, the price of a new one is the purchase cost brought up to date (replacement_cost).",
+            f"For {counted(estimated, 'asset')}, the price of a new one is the purchase cost brought up to date "
+            "(replacement_cost).",
         )
     if any(not entry.model.is_typed for entry in fitted.classes):
         text = (

@@ -33,7 +33,8 @@ def class_failures(
     fit = fit_weibull(age, failed, lifetimes.entry_age[rows])
     if fit.at_limit or len(np.unique(age[failed])) < 2:
         return (
-            "The failures in `lifetimes` fall at one age, or nearly, so no spread can be fitted. Type a `lifetime` in `classes`.",
+            "The failures in `lifetimes` fall at one age, or nearly, so no spread can be fitted. "
+            "Type a `lifetime` in `classes`.",
             None,
         )
     errors = np.sqrt(np.maximum(np.diag(fit.covariance), 1e-18))
@@ -47,9 +48,7 @@ def class_failures(
     note = f"The lifetime rests on {failed.sum()} failures only." if failed.sum() < _FEW_FAILURES else ""
     values = np.array([fit.shape, fit.scale])
     trend = Trend(_WEIBULL, values, errors * values, len(rows), method="maximum_likelihood", is_used=True)
-    return Failures(
-        fit.shape, fit.scale, weibull_quantile(fit.shape, fit.scale, _SHARES), chance, False, note
-    ), trend
+    return Failures(fit.shape, fit.scale, weibull_quantile(fit.shape, fit.scale, _SHARES), chance, False, note), trend
 
 
 def _chance(years: Floats, shape: Floats | float, scale: Floats | float) -> Floats:

@@ -26,9 +26,7 @@ class Trend:
     is_used: bool = False
 
 
-def regress(
-    response: Floats, design: Floats, weights: Floats | None = None, groups: Ints | None = None
-) -> Any:
+def regress(response: Floats, design: Floats, weights: Floats | None = None, groups: Ints | None = None) -> Any:
     """statsmodels' weighted fit. With `groups`, its errors allow for several rows of one asset."""
     from statsmodels.regression.linear_model import WLS
 

@@ -28,9 +28,7 @@ class Draws:
         points = qmc.Sobol(sum(_DIMENSIONS.values()), rng=seed).random(DRAWS)
         points = (np.floor(points * DRAWS) + 0.5) / DRAWS
         self._shares = dict(
-            zip(
-                _DIMENSIONS, np.split(points, np.cumsum(list(_DIMENSIONS.values()))[:-1], axis=1), strict=True
-            )
+            zip(_DIMENSIONS, np.split(points, np.cumsum(list(_DIMENSIONS.values()))[:-1], axis=1), strict=True)
         )
 
     def share(self, use: str) -> Floats:
@@ -136,9 +134,7 @@ class Assets:
 
     def __getitem__(self, rows: slice) -> "Assets":
         values = {f.name: getattr(self, f.name)[rows] for f in fields(self)}
-        return Assets(
-            **values | {"ids": pa.concat_arrays([values["ids"]])}
-        )  # a pickled slice would hold all ids
+        return Assets(**values | {"ids": pa.concat_arrays([values["ids"]])})  # a pickled slice would hold all ids
 
 
 ASSET_CAVEATS = (

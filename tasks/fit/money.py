@@ -35,7 +35,7 @@ class Money:
 
     def level(self, time: Floats) -> Floats:
         """The price level of the calendar year that holds `time`."""
-        return np.exp(np.interp(np.floor(time + 1e-9), self.years, self.log_level))
+        return self.level_of_year_from(np.floor(time + 1e-9))
 
     def level_of_year_from(self, start: Floats) -> Floats:
         """The mean price level of a year, which may be fiscal, that begins at `start`."""
@@ -60,15 +60,16 @@ def constant_money(portfolio: Portfolio, settings: Settings, findings: Findings)
         )
         recent = rate[(years <= last) & (years > last - _TREND_YEARS) & (years >= known_years[0])]
         trend = (
-            least_squares_trend(INFLATION_FORM, np.arange(1.0, len(recent) + 1), recent)
-            if len(recent) > 4
-            else None
+            least_squares_trend(INFLATION_FORM, np.arange(1.0, len(recent) + 1), recent) if len(recent) > 4 else None
         )
         rate[years > last] = _forecast(
-            trend, len(recent), mean, np.count_nonzero(years > last), settings.fit.inflation_forecast
+            trend, len(recent), mean, int(np.sum(years > last)), settings.fit.inflation_forecast
         )
         if needed + 1 < known_years[0]:
-            message = f"Inflation is known from {known_years[0]}, and the oldest purchase is from {needed}. The years between take the mean of {mean:.1%}."
+            message = (
+                f"Inflation is known from {known_years[0]}, and the oldest purchase is from {needed}. "
+                f"The years between take the mean of {mean:.1%}."
+            )
             findings.caution("short_inflation", "inflation", message)
         if last < this_year - 1:
             findings.about_table(
@@ -94,7 +95,8 @@ def constant_money(portfolio: Portfolio, settings: Settings, findings: Findings)
     elif published:
         findings.assume(
             "inflation",
-            f"Inflation is forecast at {future[0]:.1%} next year and {future[study.horizon_years - 1]:.1%} at the horizon.",
+            f"Inflation is forecast at {future[0]:.1%} next year and {future[study.horizon_years - 1]:.1%} at "
+            "the horizon.",
         )
     shown = years < first_ahead + study.horizon_years
     columns = {
@@ -104,9 +106,7 @@ def constant_money(portfolio: Portfolio, settings: Settings, findings: Findings)
         "source": source,
         "price_level": np.exp(log_level),
     }
-    table = RESULTS["inflation"].build(
-        int(shown.sum()), {name: values[shown] for name, values in columns.items()}
-    )
+    table = RESULTS["inflation"].build(int(shown.sum()), {name: values[shown] for name, values in columns.items()})
     return Money(
         years.astype(float),
         log_level,

@@ -112,28 +112,20 @@ def fit_pooled(sample: Sample, forms: Sequence[Form], belief: Belief, paper_only
         entry = pooled.fits[0].entry_factor(probe.entry_age)[:, None] if pooled.fits else 1.0
         expected = np.maximum(curve(probe.years), pooled.floor) * entry
         rate = probe.rate + expected - curve(probe.years) * entry
-        variation = estimate_variation(
-            rate, expected, probe.exposure, pooled.tilt(probe.years), belief.spread
-        )
+        variation = estimate_variation(rate, expected, probe.exposure, pooled.tilt(probe.years), belief.spread)
         # A curve can pass through a few points by luck, so their scatter about it is not taken at its word.
-        spare = max(np.count_nonzero(probe.exposure) - 3, 0)
+        spare = max(int(np.count_nonzero(probe.exposure)) - 3, 0)
         usual, worth = (
-            (belief.parent.variation.dispersion, 8)
-            if belief.parent
-            else (_USUAL_DISPERSION, max(3 - spare, 0))
+            (belief.parent.variation.dispersion, 8) if belief.parent else (_USUAL_DISPERSION, max(3 - spare, 0))
         )
-        variation = replace(
-            variation, dispersion=(spare * variation.dispersion + worth * usual) / (spare + worth)
-        )
+        variation = replace(variation, dispersion=(spare * variation.dispersion + worth * usual) / (spare + worth))
         problem = _Problem(data, curve, replace(pooled, variation=variation), belief)
         fits = _ranked(
             [problem.solve(form) for form in tried],
             belief.parent.fits[0].form if belief.parent and len(sample) < 30 else None,
         )
         pooled, curve = replace(pooled, fits=fits, variation=variation), fits[0]
-    return replace(
-        pooled, trends=_trends(data, int(np.count_nonzero(sample.exposure)), pooled.fits, forms[0])
-    )
+    return replace(pooled, trends=_trends(data, int(np.count_nonzero(sample.exposure)), pooled.fits, forms[0]))
 
 
 class _Problem:
@@ -142,9 +134,7 @@ class _Problem:
     def __init__(self, data: Sample, pilot: Shape, pooled: Pooled, belief: Belief) -> None:
         self.data = data
         self.pilot = np.maximum(pilot(data.years), pooled.floor)
-        self.precision = np.sqrt(
-            data.exposure * self.pilot ** (2 - VARIANCE_POWER) / pooled.variation.dispersion
-        )
+        self.precision = np.sqrt(data.exposure * self.pilot ** (2 - VARIANCE_POWER) / pooled.variation.dispersion)
         effects = np.stack([np.ones_like(data.years), pooled.tilt(data.years)], axis=-1)
         followed = np.count_nonzero(data.exposure) >= 2 * len(data) and np.ptp(data.entry_age) > 0
         # Owners sell their bad assets, and know which they are better than the records do. Where there are
@@ -185,13 +175,8 @@ class _Problem:
             ratio = linear / self.believed
             knee = np.maximum(ratio, min(0.5, 0.5 * float(np.min(self.start / self.believed))))
             log_ratio, slope = np.log(knee) + ratio / knee - 1, 1 / (knee * self.believed)
-        curve = self.belief_whitener @ np.column_stack(
-            [-log_ratio, slope[:, None] * basis, np.zeros((len(linear), 2))]
-        )
-        entry = (
-            np.column_stack([-parameters[-2:], np.zeros((2, basis.shape[1])), np.eye(2)])
-            / _ENTRY_DOUBT[:, None]
-        )
+        curve = self.belief_whitener @ np.column_stack([-log_ratio, slope[:, None] * basis, np.zeros((len(linear), 2))])
+        entry = np.column_stack([-parameters[-2:], np.zeros((2, basis.shape[1])), np.eye(2)]) / _ENTRY_DOUBT[:, None]
         return rows, np.vstack([curve, entry])
 
     def solve(self, form: Form) -> FormFit:
@@ -244,9 +229,7 @@ def _ranked(fits: list[FormFit], usual: Form | None) -> list[FormFit]:
         key=lambda fit: float(fit.held_out.sum()),
     )
     others = [
-        replace(fit, plausibility=float(np.exp(-0.5 * lead(best, fit) ** 2)))
-        for fit in fits
-        if fit is not chosen
+        replace(fit, plausibility=float(np.exp(-0.5 * lead(best, fit) ** 2))) for fit in fits if fit is not chosen
     ]
     return [replace(chosen, plausibility=1.5), *others]
 
@@ -258,9 +241,7 @@ def _trends(data: Sample, observations: int, fits: list[FormFit], paper: Form) -
     reference = max(next(float(fit.held_out.sum()) for fit in fits if fit.form == paper), 1e-300)
     variance = np.average((rate - data.mean(data.rate)) ** 2, weights=weight)
     for fit in fits:
-        error = float(
-            np.average((rate - fit(years) * fit.entry_factor(data.entry_age)[owner]) ** 2, weights=weight)
-        )
+        error = float(np.average((rate - fit(years) * fit.entry_factor(data.entry_age)[owner]) ** 2, weights=weight))
         trends.append(
             Trend(
                 fit.form,

@@ -38,9 +38,7 @@ class Prices:
         return np.asarray(np.median(self.size) / np.exp(self.drift * np.minimum(years_ago, _DRIFT_YEARS)))
 
 
-def class_prices(
-    register: Register, members: slice, typed: Figure | None, money: Money, now: float
-) -> Prices:
+def class_prices(register: Register, members: slice, typed: Figure | None, money: Money, now: float) -> Prices:
     age, own = now - register.start[members], register.replacement_cost[members]
     real = register.purchase_cost[members] / money.level(np.minimum(register.start[members], now - 1e-6))
     known = ~np.isnan(real)

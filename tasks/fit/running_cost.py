@@ -39,9 +39,7 @@ def observe(portfolio: Portfolio, members: slice, prices: Prices, money: Money) 
     assert history is not None
     exposure = history.exposure[members] * ~np.isnan(prices.size)[:, None]
     start, size = register.start[members, None], np.nan_to_num(prices.size, nan=1.0)[:, None]
-    real = history.amount[members] / money.level_of_year_from(
-        history.first_year + np.arange(exposure.shape[1])
-    )
+    real = history.amount[members] / money.level_of_year_from(history.first_year + np.arange(exposure.shape[1]))
     begins, ends = (
         np.maximum(history.edges[:-1], start),
         np.minimum(history.edges[1:], register.end[members, None]),
@@ -89,9 +87,7 @@ def mean_curve(pooled: Pooled, years: Floats) -> Floats:
     grid = np.linspace(min(1.0, last), last, 60)
     before, at_end = fit(np.array([max(last - 1, 0.5), last]))
     held = _held_up(fit(grid))
-    within = np.maximum(
-        fit(np.minimum(years, last)), np.interp(years, grid, np.where(held > fit(grid), held, 0))
-    )
+    within = np.maximum(fit(np.minimum(years, last)), np.interp(years, grid, np.where(held > fit(grid), held, 0)))
     return np.asarray(within + max(at_end - before, 0) * np.maximum(years - last, 0))
 
 
@@ -107,9 +103,7 @@ def running_curve(pooled: Pooled, ages: int, draws: Draws, borrowed: bool) -> Cu
     within = np.concatenate([np.minimum(years, last), [max(last - 1, 0.5), last]])
     curves = pooled.draws(within, draws.normal("running"), draws.share("running_form"))
     at_end, beyond, misfit = curves[:, -1:], draws.normal("beyond"), draws.normal("misfit")
-    slope = (
-        np.maximum(at_end - curves[:, -2:-1], 0) * np.exp(0.4 * beyond[:, :1]) + 0.02 * at_end * beyond[:, 1:]
-    )
+    slope = np.maximum(at_end - curves[:, -2:-1], 0) * np.exp(0.4 * beyond[:, :1]) + 0.02 * at_end * beyond[:, 1:]
     curves = np.maximum(_held_up(curves[:, :-2]) + slope * np.maximum(years - last, 0), 0)
     doubt = (0.6, 0.3) if borrowed else (_MISFIT, _MISFIT)
     return Curve(
@@ -131,9 +125,7 @@ def _own_curves(pooled: Pooled, sample: Sample) -> dict[str, np.ndarray]:
     spread, years = pooled.variation.spread, sample.exposure.sum(axis=1)
     entry = np.where(years > 0, pooled.fits[0].entry_factor(sample.entry_age), 1.0)[:, None]
     curve = mean_curve(pooled, sample.years)
-    lift = (
-        np.maximum(pooled.floor - curve, 0) * entry
-    )  # where the curve nears zero, ratios to it would explode
+    lift = np.maximum(pooled.floor - curve, 0) * entry  # where the curve nears zero, ratios to it would explode
     own = own_effects(
         sample.rate + lift, curve * entry + lift, sample.exposure, pooled.tilt(sample.years), pooled.variation
     )

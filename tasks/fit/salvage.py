@@ -18,9 +18,7 @@ _MISFIT = 0.04
 _WHEN_NEW = 0.85
 
 
-def sales_sample(
-    sales: Sales | None, asset_class: int, prices: Prices, money: Money, now: float
-) -> Sample | None:
+def sales_sample(sales: Sales | None, asset_class: int, prices: Prices, money: Money, now: float) -> Sample | None:
     rows = np.flatnonzero(sales.asset_class == asset_class) if sales else np.zeros(0, dtype=int)
     if sales is None or not len(rows) or np.isnan(prices.size).all():
         return None
@@ -52,9 +50,7 @@ def belief_from(portfolio_fit: Pooled | None) -> Belief:
     return Belief(lambda years: np.clip(fit(years), 0.02, 1), doubt, _SPREAD, portfolio_fit)
 
 
-def salvage_curve(
-    pooled: Pooled | None, decline: float | None, ages: int, draws: Draws, borrowed: bool
-) -> Curve:
+def salvage_curve(pooled: Pooled | None, decline: float | None, ages: int, draws: Draws, borrowed: bool) -> Curve:
     """Between zero and the price, and never rising with age. A typed `decline` overrides the fit."""
     years, misfit = np.arange(ages + 1.0), draws.normal("misfit")[:, 2:]
     if decline is not None or pooled is None:

@@ -55,15 +55,11 @@ class Sample:
         count = np.bincount(group).astype(float)
 
         def total(values: Floats) -> Floats:
-            return np.stack(
-                [np.bincount(group, values[:, at] * self.exposure[:, at]) for at in range(periods)], axis=1
-            )
+            return np.stack([np.bincount(group, values[:, at] * self.exposure[:, at]) for at in range(periods)], axis=1)
 
         exposure = total(np.broadcast_to(1.0, self.exposure.shape))
         years, rate = (total(values) / np.maximum(exposure, 1e-300) for values in (self.years, self.rate))
-        merged = Sample(
-            years, rate, exposure / count[:, None], np.bincount(group, self.entry_age) / count, count
-        )
+        merged = Sample(years, rate, exposure / count[:, None], np.bincount(group, self.entry_age) / count, count)
         return replace(merged, years=np.where(exposure > 0, years, 1.0))
 
     def rows(self) -> tuple[Floats, Floats, Floats, Ints]:

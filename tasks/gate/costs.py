@@ -1,13 +1,14 @@
 """The maintenance history: its rules, and its totals per asset and year."""
 
 import datetime as dt
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...solvers.arrays import Bools, Floats, Ints
+from ...solvers.arrays import Bools, Ints
 from ..errors import InputError, did_you_mean
 from ..ingest.cells import distinct
 from ..settings import MaintenanceSource
@@ -38,9 +39,7 @@ def check_costs(ledger: Ledger, register: Register, as_of: dt.date) -> tuple[His
     history, count = _totals(ledger, dated, register, now)
     missing = _missing_years(ledger, history, count, dated.offset)
     if missing.any():
-        ledger.leave_out(
-            missing[np.searchsorted(history.edges[1:-1], dated.time, side="right")], "in a missing year"
-        )
+        ledger.leave_out(missing[np.searchsorted(history.edges[1:-1], dated.time, side="right")], "in a missing year")
         missing_starts = history.first_year + np.flatnonzero(missing)
         history, count = _totals(ledger, dated, register, now)
         history.exposure[:, np.isin(history.first_year + np.arange(count.shape[1]), missing_starts)] = 0
@@ -62,8 +61,7 @@ def check_costs(ledger: Ledger, register: Register, as_of: dt.date) -> tuple[His
     _check_whole(ledger, register, history, now)
     if not are_totals and not (source.covers_from and source.covers_to):
         first, last = (
-            f"{int(t + 1e-9)}-{int((t + 1e-9) % 1 * 12) + 1:02}"
-            for t in (history.edges[0], history.edges[-1] - 1e-3)
+            f"{int(t + 1e-9)}-{int((t + 1e-9) % 1 * 12) + 1:02}" for t in (history.edges[0], history.edges[-1] - 1e-3)
         )
         ledger.findings.assume(
             ledger.name,
@@ -103,9 +101,7 @@ def check_repeats(ledger: Ledger, dated: Dated, amount: str) -> bool:
         keys = [dated.asset, day, *([codes(records["category"])] if "category" in records.given else [])]
         # Rows for the same year may be copies or rivals; where that is the rule, they are its parts.
         some = yearly & (dated.asset < dated.asset[yearly].min() + 20_000)
-        cells = pd.DataFrame(
-            dict(enumerate(key[some] for key in (*keys, codes(records[amount]))))
-        ).drop_duplicates()
+        cells = pd.DataFrame(dict(enumerate(key[some] for key in (*keys, codes(records[amount]))))).drop_duplicates()
         are_totals = bool(cells.duplicated(list(range(len(keys)))).sum() <= max(0.1 * len(cells), 1))
         if are_totals:
             one_row_each(ledger, keys, [amount], amount, "asset and year", dated.yearly, "duplicate_order")
@@ -150,9 +146,7 @@ def _missing_years(ledger: Ledger, history: History, count: Ints, offset: float)
     records, years = count.sum(axis=0), history.exposure[count.any(axis=1)].sum(axis=0)
     rate = records / np.maximum(years, 1e-9)
     order = np.argsort(rate)
-    usual = rate[order][
-        np.searchsorted(np.cumsum(records[order]), records.sum() / 2)
-    ]  # the rate of the median record
+    usual = rate[order][np.searchsorted(np.cumsum(records[order]), records.sum() / 2)]  # the rate of the median record
     empty_inside = (
         (records == 0)
         & (usual * years >= 0.9)
@@ -160,11 +154,14 @@ def _missing_years(ledger: Ledger, history: History, count: Ints, offset: float)
     )
     missing = ((rate < 0.08 * usual) & (usual * years >= 8)) | empty_inside
     if ledger.findings.severity("missing_year") == "off":
-        return np.zeros_like(missing)
+        return np.zeros(len(missing), dtype=bool)
     if missing.any():
         names = [str(int(history.first_year + at + (offset > 0))) for at in np.flatnonzero(missing)]
         listed = ", ".join(names) if len(names) <= 6 else f"{len(names)} years from {names[0]} to {names[-1]}"
-        message = f"The history has {counted(int(records[missing].sum()), 'record')} for {listed}, far fewer than for other years."
+        message = (
+            f"The history has {counted(int(records[missing].sum()), 'record')} for {listed}, far fewer than for "
+            "other years."
+        )
         ledger.findings.about_table(
             "missing_year",
             ledger.name,
@@ -186,7 +183,7 @@ def _missing_months(ledger: Ledger, dated: Dated, history: History) -> None:
     inside = (
         (starts > history.edges[0] - 1e-6)
         & (starts + 1 / 12 < history.edges[-1] + 1e-6)
-        & history.exposure.any(axis=0)[:, None]
+        & (history.exposure.sum(axis=0) > 0)[:, None]
     )
     usual = np.minimum(np.median(count, axis=0), np.median(count, axis=1)[:, None])
     missing = inside & (count == 0) & (usual >= 15)
@@ -202,20 +199,15 @@ def _missing_months(ledger: Ledger, dated: Dated, history: History) -> None:
 
 def _no_history(ledger: Ledger, register: Register, history: History, count: Ints) -> None:
     """An asset with no record at all, where that would be a wonder, is missing from the export."""
-    years, has_records = history.exposure.sum(axis=1), count.any(axis=1)
+    years, has_records = history.exposure.sum(axis=1), count.sum(axis=1) > 0
     classes = len(register.class_names)
     observed = history.exposure * has_records[:, None]
     lived = np.bincount(register.asset_class, observed.sum(axis=1), classes)
-    quiet = np.bincount(register.asset_class, (observed * (count == 0)).sum(axis=1), classes) / np.maximum(
-        lived, 1e-9
-    )
+    quiet = np.bincount(register.asset_class, (observed * (count == 0)).sum(axis=1), classes) / np.maximum(lived, 1e-9)
     absent = (
         ~has_records
         & (years > 0)
-        & (
-            (quiet[register.asset_class] ** years < 0.002) & (years > 0.75)
-            | (lived == 0)[register.asset_class]
-        )
+        & ((quiet[register.asset_class] ** years < 0.002) & (years > 0.75) | (lived == 0)[register.asset_class])
     )
     severity = ledger.findings.severity("no_history")
     if severity == "off" or not absent.any():
@@ -237,9 +229,7 @@ def _no_history(ledger: Ledger, register: Register, history: History, count: Int
         message=message,
     )
     if severity == "error":
-        ledger.findings.about_table(
-            "no_history", ledger.name, f"No cost record for {counted(len(ids), 'asset')}."
-        )
+        ledger.findings.about_table("no_history", ledger.name, f"No cost record for {counted(len(ids), 'asset')}.")
 
 
 def check_units(ledger: Ledger, dated: Dated, history: History, amount: str, are_totals: bool) -> None:
@@ -253,21 +243,17 @@ def check_units(ledger: Ledger, dated: Dated, history: History, amount: str, are
     files = [part.cells.name for part in records.parts]
     years = [str(int(history.first_year + at + (dated.offset > 0))) for at in range(len(history.edges))]
     for labels, group in ((years, year), *([(files, records.part_of(rows))] if len(files) > 1 else [])):
-        quartiles = [
-            (labels[at], _quartiles(values[group == at])) for at in np.flatnonzero(np.bincount(group) >= 8)
-        ]
-        quartiles = [(label, q) for label, q in quartiles if q is not None]
-        for (before, low), (after, high) in zip(quartiles, quartiles[1:], strict=False):
+        groups = ((labels[at], values[(group == at) & ~np.isnan(values)]) for at in np.flatnonzero(np.bincount(group)))
+        quartiles = [(label, np.quantile(held, [0.25, 0.5, 0.75])) for label, held in groups if len(held) >= 8]
+        for (before, low), (after, high) in pairwise(quartiles):
             jump = np.log(high / low)
             if abs(jump[1]) >= np.log(8) and np.all(jump * np.sign(jump[1]) >= np.log(5)):
-                message = f"The typical {amount} goes from {low[1]:,.2f} in {before} to {high[1]:,.2f} in {after}, as if its unit changed. Convert one of them."
+                message = (
+                    f"The typical {amount} goes from {low[1]:,.2f} in {before} to {high[1]:,.2f} in {after}, as if "
+                    "its unit changed. Convert one of them."
+                )
                 ledger.findings.about_table("unit_change", ledger.name, message)
                 return
-
-
-def _quartiles(values: Floats) -> Floats | None:
-    values = values[~np.isnan(values)]
-    return np.quantile(values, [0.25, 0.5, 0.75]) if len(values) >= 8 else None
 
 
 def _check_whole(ledger: Ledger, register: Register, history: History, now: float) -> None:
@@ -279,15 +265,14 @@ def _check_whole(ledger: Ledger, register: Register, history: History, now: floa
             f"{zeros:.0%} of the costs are zero. If those were never entered, old assets look too cheap.",
         )
     if history.edges[-1] < now - 1 - 1e-6:
-        message = f"The cost history ends {now - history.edges[-1]:.1f} years before as_of. Export the later records, or set study.as_of."
+        message = (
+            f"The cost history ends {now - history.edges[-1]:.1f} years before as_of. "
+            "Export the later records, or set study.as_of."
+        )
         ledger.findings.about_table("stale_data", ledger.name, message)
     years, spent = history.exposure.sum(axis=1), history.amount.sum(axis=1)
     known = (years > 0) & (spent > 0) & ~np.isnan(register.purchase_cost)
-    share = (
-        float(np.median(spent[known] / years[known] / register.purchase_cost[known])) if known.any() else 0.01
-    )
+    share = float(np.median(spent[known] / years[known] / register.purchase_cost[known])) if known.any() else 0.01
     if not 0.0002 <= share <= 2:
-        message = (
-            f"A typical asset's yearly cost is {share:.3%} of its purchase cost. Are both in the same unit?"
-        )
+        message = f"A typical asset's yearly cost is {share:.3%} of its purchase cost. Are both in the same unit?"
         ledger.findings.about_table("implausible_costs", ledger.name, message)

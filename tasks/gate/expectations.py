@@ -58,14 +58,10 @@ def check_declared(ledger: Ledger) -> None:
                 faults.append(("out_of_range", column.name, "is not a whole number. Round it."))
     failing = np.zeros((len(checks), len(records)), dtype=bool)
     for start in range(0, len(records), _SLICE_ROWS):
-        part = pd.DataFrame(
-            {name: values[start : start + _SLICE_ROWS] for name, values in frame.items()}, copy=False
-        )
+        part = pd.DataFrame({name: values[start : start + _SLICE_ROWS] for name, values in frame.items()}, copy=False)
         for mask, result in zip(failing, _validate(part, checks), strict=True):
             if result.result.get("unexpected_count") is None:
-                raise RuntimeError(
-                    f"Great Expectations could not check {ledger.name}: {result.exception_info}"
-                )
+                raise RuntimeError(f"Great Expectations could not check {ledger.name}: {result.exception_info}")
             mask[start + _positions(result)] = True
     for mask, (rule, name, fault) in zip(failing, faults, strict=True):
         ledger.flag(rule, mask, name, fault)
@@ -89,8 +85,7 @@ def _unreadable(ledger: Ledger) -> None:
     )
     for column in records.table.columns:
         pieces = [
-            part.typed.unreadable.get(column.name, np.zeros(len(part.cells.rows), dtype=bool))
-            for part in records.parts
+            part.typed.unreadable.get(column.name, np.zeros(len(part.cells.rows), dtype=bool)) for part in records.parts
         ]
         mask: Bools = np.concatenate(pieces)
         for part, start in zip(records.parts, records.starts, strict=False):
@@ -102,9 +97,7 @@ def _unreadable(ledger: Ledger) -> None:
                         name,
                         f"is no fuzzy number: {why}.",
                     )
-        ledger.flag(
-            "unreadable", mask, column.name, _WANTED.get(column.kind, "is no number. Write it as 1234.50.")
-        )
+        ledger.flag("unreadable", mask, column.name, _WANTED.get(column.kind, "is no number. Write it as 1234.50."))
 
 
 def check_users(ledger: Ledger, expectations: list[Expectation]) -> None:
@@ -134,9 +127,7 @@ def check_users(ledger: Ledger, expectations: list[Expectation]) -> None:
             mask[rows[_positions(result)]] = True
             column = expectation.kwargs.get("column")
             column = column if column in ledger.records.given else None
-            ledger.flag(
-                expectation.type, mask, column, f"{'' if column else 'it '}{fault}.", expectation.severity
-            )
+            ledger.flag(expectation.type, mask, column, f"{'' if column else 'it '}{fault}.", expectation.severity)
         else:
             seen = str(result.result.get("observed_value"))[:200]
             ledger.findings.about_table(
@@ -170,14 +161,14 @@ def _validate(frame: pd.DataFrame, checks: list[tuple[str, dict[str, Any]]]) -> 
         import great_expectations as gx
         from great_expectations.data_context.types.base import ProgressBarsConfig
 
-        logging.getLogger("great_expectations").setLevel(logging.ERROR)
+        for name in ("great_expectations", "great_expectations.data_context.types.base"):
+            logging.getLogger(name).setLevel(logging.ERROR)
         context = gx.get_context(mode="ephemeral")  # never shared: that gives wrong counts
         context.variables.progress_bars = ProgressBarsConfig(globally=False)
         asset = context.data_sources.add_pandas("inputs").add_dataframe_asset("table")
         batch = asset.add_batch_definition_whole_dataframe("whole").get_batch({"dataframe": frame})
         built = [
-            _expectation(gx, kind, {**arguments, "meta": {"at": at}})
-            for at, (kind, arguments) in enumerate(checks)
+            _expectation(gx, kind, {**arguments, "meta": {"at": at}}) for at, (kind, arguments) in enumerate(checks)
         ]
         suite = gx.ExpectationSuite("gate")
         suite.expectations = built  # the constructor would merge two that are alike
@@ -188,11 +179,7 @@ def _validate(frame: pd.DataFrame, checks: list[tuple[str, dict[str, Any]]]) -> 
 
 
 def _expectation(gx: Any, kind: str, arguments: dict[str, Any]) -> Any:
-    known = {
-        name.lower(): getattr(gx.expectations, name)
-        for name in dir(gx.expectations)
-        if name.startswith("Expect")
-    }
+    known = {name.lower(): getattr(gx.expectations, name) for name in dir(gx.expectations) if name.startswith("Expect")}
     known = {name: cls for name, cls in known.items() if getattr(cls, "expectation_type", None)}
     cls = known.get(kind.replace("_", "").lower())
     if cls is None:
@@ -201,9 +188,7 @@ def _expectation(gx: Any, kind: str, arguments: dict[str, Any]) -> Any:
     try:
         return cls(**arguments)
     except (ValueError, TypeError, gx.exceptions.GreatExpectationsError) as error:
-        raise InputError(
-            f"gate.expectations: the kwargs of {kind} are wrong: {' '.join(str(error).split())}"
-        ) from None
+        raise InputError(f"gate.expectations: the kwargs of {kind} are wrong: {' '.join(str(error).split())}") from None
 
 
 def _positions(result: Any) -> Ints:

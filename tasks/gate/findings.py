@@ -84,19 +84,16 @@ class Ledger:
         fault: str | Callable[[Ints], Any],
         severity: str | None = None,
     ) -> Bools:
-        """Apply a rule to the rows of `mask` that are still in use, and return those. `fault` follows the cell's value."""
+        """Apply a rule to the rows of `mask` that are still in use, and return those.
+
+        `fault` follows the cell's value.
+        """
         mask = mask & self.alive
         positions = np.flatnonzero(mask)
         if not len(positions):
             return mask
         severity = severity or self.findings.severity(rule)
-        effect = (
-            "set_aside"
-            if severity == "error"
-            else "left_out"
-            if rule in RULES and RULES[rule].drops
-            else "kept"
-        )
+        effect = "set_aside" if severity == "error" else "left_out" if rule in RULES and RULES[rule].drops else "kept"
         if severity != "off":
             message = self._record(
                 rule,
@@ -123,8 +120,7 @@ class Ledger:
         cell: Any = ": "
         if column:
             headers = [
-                " + ".join(p.cells.headers[at] for at in p.columns.get(column, [])) or column
-                for p in records.parts
+                " + ".join(p.cells.headers[at] for at in p.columns.get(column, [])) or column for p in records.parts
             ]
             value = records.shown(column, positions).combine_chunks()
             shown = either(pc.equal(value, ""), "the cell", sentence("'", value, "'"))

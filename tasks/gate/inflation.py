@@ -17,9 +17,7 @@ from .repeats import codes, one_row_each
 def leave_out_blank_periods(ledger: Ledger) -> None:
     """Publishers list periods for which they have no figure."""
     records = ledger.records
-    unreadable = np.concatenate(
-        [np.logical_or.reduce(list(part.typed.unreadable.values())) for part in records.parts]
-    )
+    unreadable = np.concatenate([np.logical_or.reduce(list(part.typed.unreadable.values())) for part in records.parts])
     blank = np.logical_and.reduce([records.blank(unit) for unit in ("index", "rate", "percent")])
     ledger.leave_out(blank & ~unreadable, "no figure published")
 
@@ -36,9 +34,7 @@ def check_inflation(ledger: Ledger, as_of: dt.date) -> dict[int, float]:
     ledger.leave_out(
         np.where(precision >= Precision.YEAR, np.floor(time), time) >= end_of(as_of) - DAY / 2, "after as_of"
     )
-    one_row_each(
-        ledger, [codes(records[column]), precision], [unit], unit, "period (pick one series with `where`)"
-    )
+    one_row_each(ledger, [codes(records[column]), precision], [unit], unit, "period (pick one series with `where`)")
     frame = pd.DataFrame(
         {"time": time, "precision": precision, "value": records[unit] / (100 if unit == "percent" else 1)}
     )
@@ -50,12 +46,8 @@ def check_inflation(ledger: Ledger, as_of: dt.date) -> dict[int, float]:
         grid = rows.pivot_table(index="year", columns="month", values="value")
         if unit == "index":
             rates |= _from_levels(grid)
-        elif grid.notna().sum(axis=1).max() == 1 or _is_year_on_year(
-            rows, frame, source, records.parts[0].cells.name
-        ):
-            rates |= {
-                int(year): float(rate) for year, rate in zip(grid.index, grid.mean(axis=1), strict=True)
-            }
+        elif grid.notna().sum(axis=1).max() == 1 or _is_year_on_year(rows, frame, source, records.parts[0].cells.name):
+            rates |= {int(year): float(rate) for year, rate in zip(grid.index, grid.mean(axis=1), strict=True)}
         else:
             rates |= _from_levels(_chained(rows))
     for year, rate in rates.items():

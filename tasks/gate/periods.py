@@ -63,16 +63,14 @@ def date_records(ledger: Ledger, register: Register, as_of: dt.date) -> Dated:
         )
     fiscal = ledger.alive & (precision == Precision.FISCAL_YEAR)
     fiscal |= (
-        any(
-            p.described.get("year", "").lower().startswith(("fy", "fiscal", "financial"))
-            for p in records.parts
-        )
+        any(p.described.get("year", "").lower().startswith(("fy", "fiscal", "financial")) for p in records.parts)
         and column == "year"
     )
     if fiscal.any() and source.fiscal_year_start_month is None:
         raise InputError(
             f"{records.parts[0].cells.name} is in fiscal years. Say in which month they start, under "
-            f"[inputs.{ledger.name}], such as fiscal_year_start_month = 7. A fiscal year is named for the year in which it ends."
+            f"[inputs.{ledger.name}], such as fiscal_year_start_month = 7. "
+            "A fiscal year is named for the year in which it ends."
         )
     offset = ((source.fiscal_year_start_month or 1) - 1) / 12
     time, yearly = in_years(days), precision >= Precision.YEAR
@@ -156,9 +154,7 @@ def covered_span(dated: Dated, rows: Bools, source: HistorySource, now: float) -
         else last + gap
     )
     first = start_of(source.covers_from) if source.covers_from else first
-    return max(first, now - HISTORY_YEARS - 2), min(
-        end_of(source.covers_to) if source.covers_to else last, now
-    )
+    return max(first, now - HISTORY_YEARS - 2), min(end_of(source.covers_to) if source.covers_to else last, now)
 
 
 def year_edges(first: float, last: float, offset: float) -> tuple[Floats, float]:

@@ -74,15 +74,11 @@ def run_gate(
             portfolio.curves = check_curves(ledger, register)
     counts = {name: ledger.counts() for name, ledger in ledgers.items()}
     for name, ledger in ledgers.items():
-        _check_counts(
-            ledger, counts[name], settings.gate.max_rejected_share, (earlier_counts or {}).get(name)
-        )
+        _check_counts(ledger, counts[name], settings.gate.max_rejected_share, (earlier_counts or {}).get(name))
     return Gated(portfolio, findings, counts, {name: records.hashes for name, records in inputs.items()})
 
 
-def _check_counts(
-    ledger: Ledger, counts: Mapping[str, Any], most: float, earlier: Mapping[str, Any] | None
-) -> None:
+def _check_counts(ledger: Ledger, counts: Mapping[str, Any], most: float, earlier: Mapping[str, Any] | None) -> None:
     name, used, rejected = ledger.name, counts["used"], counts["set_aside"]
     if rejected > most * (used + rejected) + 1e-9:
         message = (
@@ -101,5 +97,8 @@ def _check_counts(
             f"{name} has no usable row ({why}). Check the export, or take the input out of the study.",
         )
     elif earlier and earlier["read"] >= 10 and counts["read"] < earlier["read"] / 2:
-        message = f"{name} has {counts['read']:,} rows, and had {earlier['read']:,} in the last published run. Is the export cut short?"
+        message = (
+            f"{name} has {counts['read']:,} rows, and had {earlier['read']:,} in the last published run. "
+            "Is the export cut short?"
+        )
         ledger.findings.about_table("row_count_drop", name, message)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -70,29 +71,23 @@ class Register:
             keys, of_known = distinct(pa.chunked_array([_loose(known)]))
             owner = np.full(len(keys) + 1, UNKNOWN)
             owner[of_known] = np.where(np.bincount(of_known)[of_known] == 1, np.arange(len(known)), UNKNOWN)
-            position[strays] = owner[pc.fill_null(pc.index_in(_loose(names), keys), len(keys)).to_numpy()][
-                among
-            ]
+            position[strays] = owner[pc.fill_null(pc.index_in(_loose(names), keys), len(keys)).to_numpy()][among]
         return np.where(position >= len(self), NOT_IN_USE, position)
 
     def find_class(self, names: pa.ChunkedArray) -> Ints:
         known = dict.fromkeys(map(_class_key, self.unused_classes), NOT_IN_USE)
         known |= {_class_key(name): code for code, name in enumerate(self.class_names)}
         words, position = distinct(names)
-        return np.array([known.get(_class_key(word), UNKNOWN) for word in words.to_pylist()], dtype=int)[
-            position
-        ]
+        return np.array([known.get(_class_key(word), UNKNOWN) for word in words.to_pylist()], dtype=int)[position]
 
 
 def _loose(ids: pa.Array) -> pa.Array:
-    text = pc.replace_substring_regex(
-        pc.utf8_lower(ids), r"^([0-9]+)[.,]00?$|^([0-9]{1,3}),([0-9]{3})$", r"\1\2\3"
-    )
+    text = pc.replace_substring_regex(pc.utf8_lower(ids), r"^([0-9]+)[.,]00?$|^([0-9]{1,3}),([0-9]{3})$", r"\1\2\3")
     return pc.replace_substring_regex(text, r"^0+([0-9]+)$", r"\1")
 
 
 def _class_key(name: str) -> str:
-    return re.sub(r"^0+(?=[0-9]+$)", "", re.sub(r"[\s_]+", "", name.casefold()))
+    return re.sub(r"^0+(?=[0-9]+$)", "", re.sub(r"[\s_]+|\.$", "", unicodedata.normalize("NFKC", name).casefold()))
 
 
 def _classes(names: pa.ChunkedArray) -> tuple[list[str], Ints]:
@@ -103,9 +98,9 @@ def _classes(names: pa.ChunkedArray) -> tuple[list[str], Ints]:
         spellings.setdefault(_class_key(word), word)
     ordered = sorted(spellings)
     code = {key: at for at, key in enumerate(ordered)}
-    return [spellings[key] for key in ordered], np.array(
-        [code[_class_key(w)] for w in words.to_pylist()], dtype=int
-    )[position]
+    return [spellings[key] for key in ordered], np.array([code[_class_key(w)] for w in words.to_pylist()], dtype=int)[
+        position
+    ]
 
 
 def check_register(ledger: Ledger, as_of: dt.date) -> Register:
@@ -162,9 +157,7 @@ def check_register(ledger: Ledger, as_of: dt.date) -> Register:
         unjudged=pa.table(
             {
                 "asset_id": records["asset_id"].take(unjudged),
-                "asset_class": pa.array([name or None for name in names], pa.string()).take(
-                    asset_class[unjudged]
-                ),
+                "asset_class": pa.array([name or None for name in names], pa.string()).take(asset_class[unjudged]),
                 "reason": reasons,
             }
         ),
@@ -174,13 +167,9 @@ def check_register(ledger: Ledger, as_of: dt.date) -> Register:
 
 def _prices(ledger: Ledger, asset_class: Ints) -> tuple[Floats, Bools]:
     price = np.where(ledger.records["purchase_cost"] > 0, ledger.records["purchase_cost"], np.nan)
-    usual = (
-        pd.Series(np.where(ledger.alive, price, np.nan)).groupby(asset_class).transform("median").to_numpy()
-    )
+    usual = pd.Series(np.where(ledger.alive, price, np.nan)).groupby(asset_class).transform("median").to_numpy()
     price = np.where(price < usual / 200, np.nan, price)  # a token price, such as 1 for a gift
-    ledger.flag(
-        "unknown_price", np.isnan(price), "purchase_cost", "is no real price, so its class's is taken."
-    )
+    ledger.flag("unknown_price", np.isnan(price), "purchase_cost", "is no real price, so its class's is taken.")
     odd = ledger.flag(
         "price_outlier",
         (price > 20 * usual) | (price < usual / 20),

@@ -105,7 +105,5 @@ def repeated_orders(ledger: Ledger, asset: Ints, day: Ints, amount: str, among: 
         amount,
         "belongs to a record that was exported twice. It is counted once.",
     )
-    fault = (
-        "is like another row in every cell. Both count; map `work_order_id` to tell a copy from a second job."
-    )
+    fault = "is like another row in every cell. Both count; map `work_order_id` to tell a copy from a second job."
     ledger.flag("repeated_order", as_mask(ledger, rows[~copies & (nth_in_file > 0)]), amount, fault)

@@ -121,22 +121,16 @@ def check_lifetimes(ledger: Ledger, register: Register) -> Lifetimes:
     return Lifetimes(*_sorted(ledger, (code, records["age_years"], records["failed"] == 1, entry)))
 
 
-def _figures(records: Records, position: int) -> dict[str, Figure]:
+def _figures(records: Records, position: int | np.integer) -> dict[str, Figure]:
     return {
-        column.name: records[f"{column.name}_figure"][position]
-        or Figure.crisp(float(records[column.name][position]))
+        column.name: records[f"{column.name}_figure"][position] or Figure.crisp(float(records[column.name][position]))
         for column in records.table.columns
         if column.fuzzy and not np.isnan(records[column.name][position])
     }
 
 
 def _value_columns(records: Records) -> list[str]:
-    return [
-        name
-        for column in records.table.columns
-        if column.fuzzy
-        for name in (column.name, f"{column.name}_figure")
-    ]
+    return [name for column in records.table.columns if column.fuzzy for name in (column.name, f"{column.name}_figure")]
 
 
 def check_classes(ledger: Ledger, register: Register) -> dict[int, dict[str, Figure]]:
@@ -144,9 +138,7 @@ def check_classes(ledger: Ledger, register: Register) -> dict[int, dict[str, Fig
     records = ledger.records
     code = _classes(ledger, register)
     for name in ("replacement_cost", "lifetime"):
-        ledger.flag(
-            "out_of_range", records[name] == 0, name, "must be above zero. Leave it blank if it is not known."
-        )
+        ledger.flag("out_of_range", records[name] == 0, name, "must be above zero. Leave it blank if it is not known.")
     one_row_each(ledger, [code], _value_columns(records), "asset_class", "class")
     return {int(code[row]): _figures(records, row) for row in np.flatnonzero(ledger.alive)}
 
@@ -165,7 +157,10 @@ def check_curves(ledger: Ledger, register: Register) -> dict[int, list[dict[str,
         if not np.array_equal(age[rows], np.arange(1, len(rows) + 1)) or np.any(
             ledger.rejected & (code == asset_class)
         ):
-            fault = "is in a curve whose usable ages do not run 1, 2, 3… Row n holds the cost of year n and the value at its end."
+            fault = (
+                "is in a curve whose usable ages do not run 1, 2, 3… Row n holds the cost of year n and the value "
+                "at its end."
+            )
             ledger.flag("broken_curve", as_mask(ledger, rows), "age_years", fault)
         elif revenue.any() and not revenue.all():
             ledger.flag(

@@ -49,9 +49,7 @@ def _from_meters(ledger: Ledger, dated: Dated, register: Register, now: float) -
         np.nan_to_num(dated.time + dated.half_span),
         np.minimum(register.end[dated.asset], now),
     )
-    one_row_each(
-        ledger, [dated.asset, (when * 730).astype(np.int64), meter.view(np.int64)], [], "meter", "reading"
-    )
+    one_row_each(ledger, [dated.asset, (when * 730).astype(np.int64), meter.view(np.int64)], [], "meter", "reading")
     ledger.leave_out(meter == 0, "a reading of zero")
     rows = np.flatnonzero(ledger.alive)
     rows = rows[np.lexsort((meter[rows], when[rows], dated.asset[rows]))]

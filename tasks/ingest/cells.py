@@ -62,9 +62,7 @@ class Cells:
     """The numbers of the rows whose cells do not line up with the header."""
 
     def take(self, positions: Ints) -> "Cells":
-        return replace(
-            self, columns=[column.take(positions) for column in self.columns], rows=self.rows[positions]
-        )
+        return replace(self, columns=[column.take(positions) for column in self.columns], rows=self.rows[positions])
 
 
 def header_key(text: str) -> str:
@@ -80,9 +78,7 @@ def find_header(grid: Grid, score: HeaderScore, header_row: int | None) -> tuple
     ranks = [(score(row), sum(1 for cell in row if cell.strip())) for row in grid[:HEAD_ROWS]]
     best = max(ranks, default=(0, 0))
     # A title may hold a column's name, but does not span the table.
-    return next((i for i, (s, filled) in enumerate(ranks) if s == best[0] and 2 * filled > best[1]), 0), best[
-        0
-    ]
+    return next((i for i, (s, filled) in enumerate(ranks) if s == best[0] and 2 * filled > best[1]), 0), best[0]
 
 
 def check_width(name: str, width: int) -> None:
@@ -90,17 +86,13 @@ def check_width(name: str, width: int) -> None:
         raise InputError(f"{name} has over {limits.COLUMNS:,} columns. Export only those that are needed.")
 
 
-def from_grid(
-    name: str, header: list[str], body: Grid, rows: Sequence[int] | Ints, notes: list[str]
-) -> Cells:
+def from_grid(name: str, header: list[str], body: Grid, rows: Sequence[int] | Ints, notes: list[str]) -> Cells:
     """Rows of any length to columns. Short rows are padded."""
     width = len(header)
     check_width(name, width)
     numbers = np.asarray(rows, dtype=np.int64)
     ragged = [
-        number
-        for number, row in zip(rows, body, strict=True)
-        if len(row) > width and "".join(row[width:]).strip()
+        number for number, row in zip(rows, body, strict=True) if len(row) > width and "".join(row[width:]).strip()
     ]
     padded = (row if len(row) == width else (row + [""] * width)[:width] for row in body)
     columns = list(zip(*padded, strict=True)) or [()] * width

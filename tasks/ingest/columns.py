@@ -17,9 +17,10 @@ from .cells import NULL_WORDS, SPACES, Cells, clean_text, distinct, flags
 from .dates import Dates, scan_dates
 from .numbers import Numbers, choose_mark, scan_numbers
 
-_FLAGS = dict.fromkeys(
-    ("1", "1.0", "1,0", "true", "t", "yes", "y", "failed", "failure"), 1.0
-) | dict.fromkeys(("0", "0.0", "0,0", "false", "f", "no", "n", "censored", "suspended", "running"), 0.0)
+_FLAGS = {
+    1.0: re.compile(r"\+?1([.,]0+)?(e\+?0+)?|t(rue)?|y(es)?|fail(ed|ure)"),
+    0.0: re.compile(r"\+?0([.,]0+)?(e\+?0+)?|f(alse)?|no?|censored|suspended|running"),
+}
 _PERCENT_SIGN = {"fraction": 0.01, "percent": 1.0}
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
@@ -47,7 +48,11 @@ def type_columns(
             typed.values[name] = _words(raw, column.kind == "id")
         elif column.kind == "flag":
             words, position = distinct(pc.utf8_lower(clean_text(raw)))
-            typed.values[name] = np.array([_FLAGS.get(word, np.nan) for word in words.to_pylist()])[position]
+            meanings = [
+                next((flag for flag, spelt in _FLAGS.items() if spelt.fullmatch(word)), np.nan)
+                for word in words.to_pylist()
+            ]
+            typed.values[name] = np.array(meanings)[position]
             typed.unreadable[name] = (
                 np.isnan(typed.values[name]) & ~flags(pc.is_in(words, pa.array(NULL_WORDS)))[position]
             )
@@ -55,8 +60,7 @@ def type_columns(
             dates[name] = scan_dates(raw, latest_year)
         else:
             numbers |= {
-                (name, position): scan_numbers(cells.columns[position], source.decimal)
-                for position in positions
+                (name, position): scan_numbers(cells.columns[position], source.decimal) for position in positions
             }
     for (name, at), scan in numbers.items():
         column = table.column(name)
@@ -64,9 +68,7 @@ def type_columns(
             _mark(cells, at, column, scan, numbers, source, typed), _PERCENT_SIGN.get(column.kind, np.nan)
         )
         if column.fuzzy:
-            values, unreadable = _figures(
-                cells.columns[at], column, values, unreadable, typed, len(columns[name]) == 1
-            )
+            values, unreadable = _figures(cells.columns[at], column, values, unreadable, typed, len(columns[name]) == 1)
         if name in typed.values:  # several columns to add up; a blank among them is zero
             before = typed.values[name]
             values = np.where(

@@ -39,7 +39,10 @@ _MONTH_NAMES = (
     "dec december dez dezember déc décembre dic diciembre",
 )  # fmt: skip
 MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
-_TIME = r"(?i)(?:[T ]|, | at ) *[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)? ?(?:[ap]\.?m\.?)? ?(?:Z|UTC|GMT|[+-][0-9]{2}(?::?[0-9]{2})?)?$"
+_TIME = (
+    r"(?i)(?:[T ]|, | at ) *[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)? ?(?:[ap]\.?m\.?)? ?(?:Z|UTC|GMT|"
+    r"[+-][0-9]{2}(?::?[0-9]{2})?)?$"
+)
 _WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\.?,? ")
 # What databases put where there is no date.
 _NO_DATE = (*NULL_WORDS, "0", "0000-00-00", "00/00/0000", "00.00.0000", "00000000", "9999-12-31", "12/31/9999",
@@ -66,9 +69,7 @@ def read_date(text: str, latest_year: int) -> dict[str, Reading]:
             return None
 
     found: dict[str, Reading | None] = {}
-    if match := re.fullmatch(
-        r"([0-9]{4}|[0-9]{1,2})([-/. ]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{1,2})\.?", text
-    ):
+    if match := re.fullmatch(r"([0-9]{4}|[0-9]{1,2})([-/. ]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{1,2})\.?", text):
         a, mark, b, c = match.groups()
         if len(a) == 4:
             found = {"": reading(a, b, c)}
@@ -96,9 +97,7 @@ def read_date(text: str, latest_year: int) -> dict[str, Reading]:
         elif start and follows and (fiscal or len(first) == 4):
             fiscal_year = reading(start[0].year + 1, 7, 1, Precision.FISCAL_YEAR)
             month = None if fiscal else reading(first, second, 15, Precision.MONTH)
-            found = (
-                {"": month, "fiscal": fiscal_year} if month else {"": fiscal_year}
-            )  # 2011-12 may be either
+            found = {"": month, "fiscal": fiscal_year} if month else {"": fiscal_year}  # 2011-12 may be either
         elif second and len(first) != len(second):
             year, number = (first, second) if len(first) == 4 else (second, first)
             found = {"": reading(year, number, 15, Precision.MONTH)}
@@ -115,11 +114,7 @@ def read_date(text: str, latest_year: int) -> dict[str, Reading]:
         if len(months) == 1 and len(numbers) == len(words) - 1 == 2:
             day_text, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
             found = {"": reading(year, months[0], day_text)}
-        elif (
-            len(months) == 1
-            and len(numbers) == len(words) - 1 == 1
-            and (len(numbers[0]) == 4 or words[0] in MONTHS)
-        ):
+        elif len(months) == 1 and len(numbers) == len(words) - 1 == 1 and (len(numbers[0]) == 4 or words[0] in MONTHS):
             found = {"": reading(numbers[0], months[0], 15, Precision.MONTH)}
     return {order: value for order, value in found.items() if value}
 
@@ -145,6 +140,15 @@ class Dates:
             best = [order for order in best if order != "ymd"]
         if "dmy" in best and loose and all("dotted" in found for found in loose):
             return ["dmy"]
+        # A series by the month has the first of each, and not the first days of January year after year.
+        for order in best if len(best) > 1 else ():
+            days = [found[order][0] for found in loose if order in found]
+            if (
+                all(day.day == 1 for day in days)
+                and len({day.month for day in days}) >= 4
+                and len({day.year for day in days}) > 1
+            ):
+                return [order]
         others = sum(best[0] not in found and not {"dmy", "mdy"}.isdisjoint(found) for found in loose)
         if others > max(1, 0.01 * len(loose)) or (others and len(loose) < 20):
             return []
@@ -152,16 +156,12 @@ class Dates:
 
     def doubtful(self, orders: list[str]) -> int | None:
         """The first row that `orders` read differently."""
-        differs = np.array(
-            [len({found[o] for o in orders if o in found}) > 1 for found in self.readings], dtype=bool
-        )
+        differs = np.array([len({found[o] for o in orders if o in found}) > 1 for found in self.readings], dtype=bool)
         return int(differs[self.position].argmax()) if differs.any() else None
 
     def half_converted(self) -> bool:
         """A spreadsheet set to the other order turns each date that it can, wrongly, and leaves the rest as text."""
-        turned = [
-            found[""][0].day for found in self.readings if "" in found and found[""][1] == Precision.DAY
-        ]
+        turned = [found[""][0].day for found in self.readings if "" in found and found[""][1] == Precision.DAY]
         left = [found for found in self.readings if found and "" not in found]
         return (
             len(turned) >= 4
@@ -174,18 +174,13 @@ class Dates:
         """Each row's day and precision, and whether its cell is unreadable."""
         plain = [found[""][1] for found in self.readings if "" in found and "fiscal" not in found]
         fiscal = Precision.FISCAL_YEAR in plain or (as_years and Precision.MONTH not in plain)
-        chosen = [
-            (fiscal and found.get("fiscal")) or found.get("") or found.get(order) for found in self.readings
-        ]
+        chosen = [(fiscal and found.get("fiscal")) or found.get("") or found.get(order) for found in self.readings]
         days = np.array([value[0] if value else None for value in chosen], dtype="datetime64[D]").astype(
             "datetime64[s]"
         )
         precision = np.array([value[1] if value else 0 for value in chosen], dtype=np.int8)
         unreadable = np.array(
-            [
-                not value and cell.lower() not in _NO_DATE
-                for cell, value in zip(self.cells, chosen, strict=True)
-            ],
+            [not value and cell.lower() not in _NO_DATE for cell, value in zip(self.cells, chosen, strict=True)],
             dtype=bool,
         )
         return days[self.position], precision[self.position], unreadable[self.position]

@@ -37,23 +37,13 @@ def find_files(pattern: str, folder: Path, table: str) -> dict[str, Path]:
     if path.is_file():
         return {pattern: path}
     if path.is_dir():
-        raise InputError(
-            f'inputs.{table}.path: {pattern} is a folder. Name its files: "{pattern.rstrip("/")}/*.csv".'
-        )
+        raise InputError(f'inputs.{table}.path: {pattern} is a folder. Name its files: "{pattern.rstrip("/")}/*.csv".')
     found = glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)  # noqa: PTH207
     # Excel leaves a "~$" owner file beside an open workbook.
-    files = {
-        name: folder / name
-        for name in sorted(found)
-        if (folder / name).is_file() and Path(name).name[:2] != "~$"
-    }
+    files = {name: folder / name for name in sorted(found) if (folder / name).is_file() and Path(name).name[:2] != "~$"}
     if not files:
-        near = (
-            did_you_mean(path.name, (p.name for p in path.parent.iterdir())) if path.parent.is_dir() else ""
-        )
-        raise InputError(
-            f"inputs.{table}.path: there is no file {path}.{near} Paths are relative to the study file."
-        )
+        near = did_you_mean(path.name, (p.name for p in path.parent.iterdir())) if path.parent.is_dir() else ""
+        raise InputError(f"inputs.{table}.path: there is no file {path}.{near} Paths are relative to the study file.")
     if len(files) > limits.FILES:
         raise InputError(f"inputs.{table}.path matches over {limits.FILES:,} files. Narrow the pattern.")
     return files
@@ -62,14 +52,10 @@ def find_files(pattern: str, folder: Path, table: str) -> dict[str, Path]:
 def read_bytes(name: str, path: Path) -> bytes:
     try:
         if path.stat().st_size > limits.FILE_BYTES:
-            raise InputError(
-                f"{name} is over the limit of {_size(limits.FILE_BYTES)}. Split it and use a glob."
-            )
+            raise InputError(f"{name} is over the limit of {_size(limits.FILE_BYTES)}. Split it and use a glob.")
         return path.read_bytes()
     except OSError as error:
-        raise InputError(
-            f"Cannot read {name}: {error.strerror}. Close it if another program holds it."
-        ) from None
+        raise InputError(f"Cannot read {name}: {error.strerror}. Close it if another program holds it.") from None
 
 
 def unpack(name: str, data: bytes, member: str | None) -> Iterator[Blob]:
@@ -102,9 +88,7 @@ def _identify(name: str, data: bytes) -> Blob:
         rb"PK\x03\x04|\x1f\x8b|%PDF|BZh[1-9]|\xfd7zXZ|7z\xbc|Rar!|SQLite format|\s*<(!DOCTYPE|html|\?xml)",
         data[:200],
     ):
-        raise InputError(
-            f"{name} is not a CSV, Parquet or workbook file, nor a gzip or zip of one. Save it as CSV."
-        )
+        raise InputError(f"{name} is not a CSV, Parquet or workbook file, nor a gzip or zip of one. Save it as CSV.")
     return Blob(name, data, "text")
 
 
@@ -118,9 +102,7 @@ def _is_workbook(name: str, data: bytes) -> bool:
 
 
 def _members(name: str, archive: zipfile.ZipFile, member: str | None) -> list[zipfile.ZipInfo]:
-    files = [
-        i for i in archive.infolist() if not i.is_dir() and not re.search(r"(^|/)(\.|__MACOSX)", i.filename)
-    ]
+    files = [i for i in archive.infolist() if not i.is_dir() and not re.search(r"(^|/)(\.|__MACOSX)", i.filename)]
     if member:
         chosen = [i for i in files if i.filename == member or fnmatch.fnmatch(i.filename, member)]
     else:

@@ -65,9 +65,7 @@ def read_inflation(
 ) -> Part:
     given = {key: value for key, value in source.columns.items() if isinstance(value, str)}
     top = grid[:HEAD_ROWS]
-    months = next(
-        (i for i, row in enumerate(top) if sum(c.strip().lower() in MONTHS for c in row) >= 12), None
-    )
+    months = next((i for i, row in enumerate(top) if sum(c.strip().lower() in MONTHS for c in row) >= 12), None)
     wide = next((i for i, row in enumerate(top) if _is_wide_header(row)), None)
     if months is not None:
         series = _month_grid(name, grid, lines, months)
@@ -77,11 +75,8 @@ def read_inflation(
     else:
         series = _one_row_a_period(name, grid, lines, source, given)
     cells = replace(series.cells, notes=notes + series.cells.notes, separator=separator)
-    unit = (
-        source.unit
-        or next((u for u in _UNITS if u in given), None)
-        or _unit(cells, series, source, latest_year)
-    )
+    mapped = next((unit for unit in _UNITS if unit in given), None)
+    unit = source.unit or mapped or _unit(cells, series, source, latest_year)
     match = Match(
         {
             "year" if header_key(cells.headers[series.time]) == "year" else "date": [series.time],
@@ -95,12 +90,8 @@ def read_inflation(
 
 def _is_wide_header(row: Sequence[str]) -> bool:
     cells = [cell for cell in row if cell.strip()]
-    periods = [
-        cell for cell in cells if _period(cell) and not re.fullmatch(r"[0-9]{5}([.,].*)?", cell.strip())
-    ]
-    return (
-        len(periods) >= 3 and len(periods) >= len(cells) - 6 and (len(periods) >= 5 or not _period(cells[0]))
-    )
+    periods = [cell for cell in cells if _period(cell) and not re.fullmatch(r"[0-9]{5}([.,].*)?", cell.strip())]
+    return len(periods) >= 3 and len(periods) >= len(cells) - 6 and (len(periods) >= 5 or not _period(cells[0]))
 
 
 def _hints(rows: Grid) -> str:
@@ -113,9 +104,7 @@ def _value(cell: str) -> str:
 
 
 def _month_grid(name: str, grid: Grid, lines: Sequence[int], at: int) -> _Series:
-    months = {
-        i: MONTHS[cell.strip().lower()] for i, cell in enumerate(grid[at]) if cell.strip().lower() in MONTHS
-    }
+    months = {i: MONTHS[cell.strip().lower()] for i, cell in enumerate(grid[at]) if cell.strip().lower() in MONTHS}
     keys = [header_key(cell) for cell in grid[at]]
     year_at = keys.index("year") if "year" in keys else max(min(months) - 1, 0)
     body, rows, left_out = [], [], Counter[str]()
@@ -126,38 +115,24 @@ def _month_grid(name: str, grid: Grid, lines: Sequence[int], at: int) -> _Series
             continue
         body += [[f"{row[year_at].strip()}-{month:02}", _value(row[i])] for i, month in months.items()]
         rows += [line] * len(months)
-    cells = from_grid(
-        name, ["year and month", "value"], body, rows, [f"one row a year, header on row {lines[at]}"]
-    )
+    cells = from_grid(name, ["year and month", "value"], body, rows, [f"one row a year, header on row {lines[at]}"])
     return _Series(cells, 0, 1, _hints(grid[:at]), left_out)
 
 
-def _one_row_a_series(
-    name: str, grid: Grid, lines: Sequence[int], at: int, source: InflationSource
-) -> _Series:
+def _one_row_a_series(name: str, grid: Grid, lines: Sequence[int], at: int, source: InflationSource) -> _Series:
     header = grid[at]
     periods = [i for i, cell in enumerate(header) if _period(cell)]
     labels = {}
     for position in range(at + 1, len(grid)):
         row = grid[position]
         if any(re.search("[0-9]", row[i]) for i in periods if i < len(row)):
-            labels[position] = [
-                word.strip() for cell in row[: periods[0]] for word in (cell, *cell.split(",")[1:])
-            ]
+            labels[position] = [word.strip() for cell in row[: periods[0]] for word in (cell, *cell.split(",")[1:])]
     wanted = [source.series] if source.series else []
     wanted += [str(value) for value in source.where.values()]
-    chosen = [
-        p
-        for p, words in labels.items()
-        if all(w.strip().casefold() in map(str.casefold, words) for w in wanted)
-    ]
+    chosen = [p for p, words in labels.items() if all(w.strip().casefold() in map(str.casefold, words) for w in wanted)]
     if len(chosen) != 1:
         names = [words[0] for p, words in labels.items() if words and p in (chosen or labels)]
-        near = (
-            did_you_mean(wanted[0], (w for words in labels.values() for w in words))
-            if wanted and not chosen
-            else ""
-        )
+        near = did_you_mean(wanted[0], (w for words in labels.values() for w in words)) if wanted and not chosen else ""
         raise InputError(
             f"{name} holds {len(chosen) or 'no such'} series ({some_of(names)}).{near} "
             f'Name one under [inputs.inflation], such as series = "{names[0] if names else "…"}".'
@@ -166,9 +141,7 @@ def _one_row_a_series(
     body = [[header[i].split(" [")[0], _value(row[i])] for i in periods]
     notes = [f"one column a period, header on row {lines[at]}", f"series {some_of(labels[chosen[0]], 3)}"]
     cells = from_grid(name, ["period", "value"], body, [lines[chosen[0]]] * len(body), notes)
-    return _Series(
-        cells, 0, 1, _hints([*grid[:at], labels[chosen[0]]]), Counter({"other series": len(labels) - 1})
-    )
+    return _Series(cells, 0, 1, _hints([*grid[:at], labels[chosen[0]]]), Counter({"other series": len(labels) - 1}))
 
 
 def _one_row_a_period(
@@ -182,9 +155,7 @@ def _one_row_a_period(
         return sum(1 for cell in row if cell.strip()) > 1 and any(map(_period, row[:1]))
 
     top = grid[:HEAD_ROWS]
-    at = next(
-        (i for i, row in enumerate(top) if len(row) > 1 and time_keys & set(map(header_key, row))), None
-    )
+    at = next((i for i, row in enumerate(top) if len(row) > 1 and time_keys & set(map(header_key, row))), None)
     at = source.header_row - 1 if source.header_row and source.header_row <= len(grid) else at
     if at is not None:
         header, first = clean_headers(grid[at]), at + 1
@@ -194,9 +165,7 @@ def _one_row_a_period(
         is_header = above and len(above[-1]) >= width and (len(above) < 3 or width > 2)
         header, first = clean_headers(above[-1]) if is_header else ["period", *["value"] * (width - 1)], start
     else:
-        raise InputError(
-            f'{name} has no column of dates or years. Name it: columns = {{ date = "…", index = "…" }}.'
-        )
+        raise InputError(f'{name} has no column of dates or years. Name it: columns = {{ date = "…", index = "…" }}.')
     cells = from_grid(
         name,
         header,
@@ -225,9 +194,7 @@ def _with_month(cells: Cells, year: int, other: int) -> tuple[Cells, int]:
     if any(_period(month) for _, month in pairs):
         return cells, other
     # The BLS calls the year's mean its month 13.
-    joined = [
-        y if month.strip() == "M13" else f"{y.strip()}-{month.strip()}".strip("-") for y, month in pairs
-    ]
+    joined = [y if month.strip() == "M13" else f"{y.strip()}-{month.strip()}".strip("-") for y, month in pairs]
     column = pa.chunked_array([pa.array(joined, pa.string())])
     return replace(cells, headers=[*cells.headers, "year and month"], columns=[*cells.columns, column]), len(
         cells.columns
@@ -246,15 +213,15 @@ def _value_column(cells: Cells, free: list[int], wanted: str | None) -> int:
     ]
     tiers = [[i for i in free if keys[i] == key] for key in (*_UNITS, *_VALUE_KEYS)] + [numeric, free]
     chosen = (
-        [i for i in free if keys[i] == header_key(wanted)]
-        if wanted
-        else next((tier for tier in tiers if tier), [])
+        [i for i in free if keys[i] == header_key(wanted)] if wanted else next((tier for tier in tiers if tier), [])
     )
     if len(chosen) != 1:
         names = [cells.headers[i] for i in chosen or free]
         raise InputError(
-            f"{cells.name}: cannot tell which column holds the inflation, among {some_of(names, 12) or 'none'}. Name it as "
-            f'index, rate or percent, such as columns = {{ index = "{names[0] if names else "…"}" }}; pick rows with `where`.'
+            f"{cells.name}: cannot tell which column holds the inflation, among {some_of(names, 12) or 'none'}. "
+            "Name it as "
+            f'index, rate or percent, such as columns = {{ index = "{names[0] if names else "…"}" }}; '
+            "pick rows with `where`."
         )
     return chosen[0]
 
@@ -264,10 +231,8 @@ def _unit(cells: Cells, series: _Series, source: InflationSource, latest_year: i
     header = cells.headers[series.value]
     if any("%" in cell for cell in cells.columns[series.value].to_pylist()):
         return "percent"
-    typed = type_columns(
-        cells, {"date": [series.time], "percent": [series.value]}, _TABLE, source, latest_year
-    )
-    values = typed.values["percent"]
+    typed = type_columns(cells, {"date": [series.time], "percent": [series.value]}, _TABLE, source, latest_year)
+    values = np.where(np.isnat(typed.values["date"]), np.nan, typed.values["percent"])
     finest = typed.values["date_precision"] == typed.values["date_precision"][~np.isnan(values)].min(
         initial=Precision.FISCAL_YEAR
     )
@@ -286,11 +251,7 @@ def _unit(cells: Cells, series: _Series, source: InflationSource, latest_year: i
     if not says_percent and not (says_index and not says_rate):
         if size < 0.15 and np.abs(values).max() < 1 and (says_rate or np.abs(values).max() < 0.25):
             return "rate"
-        if (
-            header_key(header) != "rate"
-            and 0.5 <= size <= 20
-            and (values.min() <= 0 or np.median(steps) > 0.15)
-        ):
+        if header_key(header) != "rate" and 0.5 <= size <= 20 and (values.min() <= 0 or np.median(steps) > 0.15):
             return "percent"
     raise InputError(
         f"{cells.name}, column {header}: values such as {values[len(values) // 2]:g} could be an index, a fraction or "

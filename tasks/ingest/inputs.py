@@ -34,9 +34,7 @@ def read_input(study: Study, name: str, secrets: Callable[[str], str] | None = N
             for file, path in find_files(source.path, folder, name).items():
                 data = read_bytes(file, path)
                 digest = hasher.submit(hashlib.sha256, data)
-                parts += [
-                    _read(blob, name, source, latest_year) for blob in unpack(file, data, source.member)
-                ]
+                parts += [_read(blob, name, source, latest_year) for blob in unpack(file, data, source.member)]
                 hashes[file] = digest.result().hexdigest()
     records = Records(INPUTS[name], source, parts, hashes)
     if source.where and not len(records):

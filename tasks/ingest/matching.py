@@ -36,8 +36,7 @@ class Matcher:
     @cached_property
     def _aliases(self) -> dict[str, set[str]]:
         return {
-            c.name: {header_key(name) for name in (c.name, *c.aliases.split(","))} - {""}
-            for c in self.table.columns
+            c.name: {header_key(name) for name in (c.name, *c.aliases.split(","))} - {""} for c in self.table.columns
         }
 
     def score(self, headers: Sequence[str]) -> int:
@@ -59,7 +58,8 @@ class Matcher:
                 keys = set(map(header_key, headers))
                 absent = next((h for h in wanted if header_key(h) not in keys), "")
                 raise InputError(
-                    f"{name} has no column {absent!r}, which {section} names for {ours}.{did_you_mean(absent, headers)} {listed}"
+                    f"{name} has no column {absent!r}, which {section} names for "
+                    f"{ours}.{did_you_mean(absent, headers)} {listed}"
                 )
             if len(wanted) > 1 and self.table.column(ours).kind != "amount":
                 raise InputError(f"{section}: {ours} takes one column. Only amounts can be added up.")
@@ -75,9 +75,7 @@ class Matcher:
         missing = [group for group in self.table.required if have.isdisjoint(group)]
         if missing:
             used = {position for positions in found.columns.values() for position in positions}
-            free = {
-                header_key(header): header for position, header in enumerate(headers) if position not in used
-            }
+            free = {header_key(header): header for position, header in enumerate(headers) if position not in used}
             guesses = {group[0]: self._guess(group[0], free) for group in missing}
             raise InputError(
                 f"{name} has no column for {', '.join(' or '.join(group) for group in missing)}. {listed}\n"
@@ -103,9 +101,7 @@ class Matcher:
         keys, found, given = [header_key(header[:200]) for header in headers], Match(), self.source.columns
         for ours, theirs in given.items():
             if isinstance(theirs, str) and "{year}" in theirs and ours in _SPREAD.get(self.table.name, ()):
-                self._spread(
-                    found, ours, keys, _YEAR.join(header_key(part) for part in theirs.split("{year}", 1))
-                )
+                self._spread(found, ours, keys, _YEAR.join(header_key(part) for part in theirs.split("{year}", 1)))
                 continue
             for header in [theirs] if isinstance(theirs, str) else theirs:
                 exact = [i for i, text in enumerate(headers) if text == header]
@@ -130,9 +126,7 @@ class Matcher:
                 if positions and ours not in {*settled, *found.columns, *found.rivals}:
                     (found.columns if len(positions) == 1 else found.rivals)[ours] = positions
                     taken.update(positions)
-        if not found.spread and {"date", "year"}.isdisjoint(
-            {*found.columns, *found.rivals, *self.source.constants}
-        ):
+        if not found.spread and {"date", "year"}.isdisjoint({*found.columns, *found.rivals, *self.source.constants}):
             for ours in _SPREAD.get(self.table.name, ())[::-1]:
                 words = f"(?:{'|'.join(sorted(self._aliases[ours]))})" + ("" if ours == "meter" else "?")
                 self._spread(found, ours, keys, f"{words}{_YEAR}|{_YEAR}{words}")
@@ -142,19 +136,13 @@ class Matcher:
         return found
 
     def _spread(self, found: Match, ours: str, keys: list[str], pattern: str) -> None:
-        years = {
-            i: match[match.lastindex or 0]
-            for i, key in enumerate(keys)
-            if (match := re.fullmatch(pattern, key))
-        }
+        years = {i: match[match.lastindex or 0] for i, key in enumerate(keys) if (match := re.fullmatch(pattern, key))}
         if len(set(years.values())) < len(years):
             found.rivals[ours] = list(years)
         elif years:
             # Keys have lost their punctuation: 2019/20 is 201920.
             labels = {
-                i: re.sub(
-                    r"^(fy)?((?:19|20)\d\d)(\d+)$|^(fy)(?!19[5-9]|20[0-9])(\d\d)(\d\d)$", r"fy\2\5/\3\6", year
-                )
+                i: re.sub(r"^(fy)?((?:19|20)\d\d)(\d+)$|^(fy)(?!19[5-9]|20[0-9])(\d\d)(\d\d)$", r"fy\2\5/\3\6", year)
                 for i, year in years.items()
             }
             found.spread, found.years = ours, labels

@@ -1,6 +1,7 @@
 """Numbers as people write them. The decimal mark is decided for a column from all of its values."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,10 @@ import pyarrow.compute as pc
 from ...solvers.arrays import Bools, Floats, Ints
 from .cells import NATIVE, SPACES, clean_text, distinct, flags, is_blank, is_text
 
-_CURRENCY = r"(?:(?:US|CA|AU|NZ|HK|[ACRS])?\$|[€£¥₹₩₽₺]|USD|EUR|GBP|CAD|AUD|NZD|CHF|JPY|INR|SEK|NOK|DKK|PLN|ZAR|kr\.?|zł|Kč|Fr\.|Rs\.?)"
+_CURRENCY = (
+    r"(?:(?:US|CA|AU|NZ|HK|[ACRS])?\$|[€£¥₹₩₽₺]|USD|EUR|GBP|CAD|AUD|NZD|CHF|JPY|INR|SEK|NOK|DKK|PLN|ZAR|kr\.?|zł|Kč|"
+    r"Fr\.|Rs\.?)"
+)
 _SHAPE = (
     rf"^(?P<open>\()? ?(?P<sign>[-+])? ?(?P<before>{_CURRENCY})? *(?P<inner>[-+(])? ?"
     r"(?P<body>[0-9][0-9.,' ]*?|[.,][0-9]+|-)(?P<exponent>[eE][-+]?[0-9]{1,3})? ?(?P<percent>%)?"
@@ -51,11 +55,7 @@ class Numbers:
         if self.percent is not None:
             values = np.where(self.percent, values * percent_sign_means, values)
         unreadable = np.isnan(values) & ~self.blank
-        return (
-            (values, unreadable)
-            if self.position is None
-            else (values[self.position], unreadable[self.position])
-        )
+        return (values, unreadable) if self.position is None else (values[self.position], unreadable[self.position])
 
 
 def scan_numbers(column: pa.ChunkedArray, mark: str | None = None) -> Numbers:
@@ -66,11 +66,10 @@ def scan_numbers(column: pa.ChunkedArray, mark: str | None = None) -> Numbers:
     # The usual export casts at once. Its first rows must show that the point is no thousands mark.
     sure = any(re.search(r"\.([0-9]{1,2}|[0-9]{4,})$", cell) for cell in text[:2000].to_pylist())
     if mark != "," and (sure or not pc.any(pc.match_substring(text, ".")).as_py()):
-        for attempt in (lambda: text, lambda: pc.if_else(pc.equal(text, ""), None, text)):
-            try:
-                return _plain(attempt().cast(pa.float64()), int(sure))
-            except pa.ArrowInvalid:
-                continue
+        with suppress(pa.ArrowInvalid):
+            return _plain(text.cast(pa.float64()), int(sure))
+        with suppress(pa.ArrowInvalid):
+            return _plain(pc.if_else(pc.equal(text, ""), None, text).cast(pa.float64()), int(sure))
     return _scan_text(*distinct(text))
 
 
@@ -86,6 +85,8 @@ def _scan_text(cells: pa.Array, position: Ints) -> Numbers:
     native = flags(pc.ends_with(cells, NATIVE))
     text = pc.utf8_trim(cells, SPACES + NATIVE)
     blank = is_blank(text)
+    if (wide := pc.match_substring_regex(text, "^[！-～￥]+$")).true_count:  # as East Asian keyboards type digits
+        text = pc.if_else(wide, pc.utf8_normalize(text, "NFKC"), text)
     for pattern, plain in ((f"[{SPACES}]+", " "), ("[−–]", "-"), ("[’ʼ]", "'"), (r"""^'|^="|"$""", "")):
         text = pc.replace_substring_regex(text, pattern, plain)
     parts = pc.extract_regex(text, _SHAPE)
@@ -106,9 +107,7 @@ def _scan_text(cells: pa.Array, position: Ints) -> Numbers:
     for mark, pattern in _WRITTEN_WITH.items():
         fits = shaped & flags(pc.match_substring_regex(body, pattern))
         digits = pc.replace_substring(pc.replace_substring_regex(body, f"[^0-9{mark}]", ""), mark, ".")
-        values = pc.if_else(fits, pc.binary_join_element_wise(digits, part("exponent"), ""), None).cast(
-            pa.float64()
-        )
+        values = pc.if_else(fits, pc.binary_join_element_wise(digits, part("exponent"), ""), None).cast(pa.float64())
         signed = values.to_numpy(zero_copy_only=False) * np.where(minus > 0, -1, 1)
         by_mark[mark] = np.where(np.isinf(signed), np.nan, signed)
     by_mark[","] = np.where(native, by_mark["."], by_mark[","])

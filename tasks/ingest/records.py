@@ -1,5 +1,6 @@
 """One input, read: its typed rows, where each came from, and what was left out on the way."""
 
+import datetime as dt
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
@@ -19,7 +20,10 @@ from .dates import scan_dates
 from .matching import Match
 
 _TOTAL = r"(?i)^(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|average)\b|\btotals?:?$"
-_FOOTER = r"(?i)^(?:#|\*|[-=_]{3}|(?:source|notes?|page|end of|report|printed|generated|exported|created)\b|\(?[0-9,]+ (?:rows?|records?)\b)"
+_FOOTER = (
+    r"(?i)^(?:#|\*|[-=_]{3}|(?:source|notes?|page|end of|report|printed|generated|exported|created)\b|"
+    r"\(?[0-9,]+ (?:rows?|records?)\b)"
+)
 
 
 @dataclass(frozen=True)
@@ -63,14 +67,10 @@ class Records:
         sizes = np.diff(self.starts)
         if textual:
             texts = [
-                pa.chunked_array([pa.repeat("", n)]) if p is None else p
-                for p, n in zip(pieces, sizes, strict=True)
+                pa.chunked_array([pa.repeat("", n)]) if p is None else p for p, n in zip(pieces, sizes, strict=True)
             ]
             return pa.chunked_array([chunk for text in texts for chunk in text.chunks], pa.string())
-        arrays = [
-            np.broadcast_to(np.array(blank), n) if p is None else p
-            for p, n in zip(pieces, sizes, strict=True)
-        ]
+        arrays = [np.broadcast_to(np.array(blank), n) if p is None else p for p, n in zip(pieces, sizes, strict=True)]
         return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
 
     def __len__(self) -> int:
@@ -90,14 +90,12 @@ class Records:
 
     def shown(self, name: str, positions: Ints) -> pa.ChunkedArray:
         """The cells as the user wrote them."""
-        pieces = []
+        pieces: list[pa.Array] = []
         order = np.argsort(positions, kind="stable")
         for part, start, end in zip(self.parts, self.starts, self.starts[1:], strict=False):
             local = positions[order][slice(*np.searchsorted(positions[order], [start, end]))] - start
             texts = [clean_text(part.cells.columns[at].take(local)) for at in part.columns.get(name, [])]
-            pieces += (
-                pc.binary_join_element_wise(*texts, " + ").chunks if texts else [pa.repeat("", len(local))]
-            )
+            pieces += pc.binary_join_element_wise(*texts, " + ").chunks if texts else [pa.repeat("", len(local))]
         return pc.utf8_slice_codeunits(pa.chunked_array(pieces, pa.string()), 0, 120).take(np.argsort(order))
 
     def other_columns(self) -> pa.Table:
@@ -116,34 +114,24 @@ class Records:
 
 
 def _blank(values: Any) -> Bools:
-    return (
-        flags(pc.equal(values, "")) if isinstance(values, pa.ChunkedArray) else np.asarray(np.isnan(values))
-    )
+    return flags(pc.equal(values, "")) if isinstance(values, pa.ChunkedArray) else np.asarray(np.isnan(values))
 
 
 def read_part(cells: Cells, match: Match, table: InputTable, source: Source, latest_year: int) -> Part:
     left_out: Counter[str] = Counter()
     columns = dict(match.columns)
-    described = {
-        ours: " + ".join(cells.headers[at] for at in positions) for ours, positions in columns.items()
-    }
+    described = {ours: " + ".join(cells.headers[at] for at in positions) for ours, positions in columns.items()}
     if source.where:
-        cells = _leave_out(
-            cells, ~_selected(cells, columns, source, latest_year), left_out, "not selected by `where`"
-        )
+        cells = _leave_out(cells, ~_selected(cells, columns, source, latest_year), left_out, "not selected by `where`")
     if match.spread:
         cells = _leave_out_furniture(cells, np.arange(len(cells.rows)), columns, left_out)
-        described[match.spread] = "one column a year: " + some_of(
-            (cells.headers[at] for at in match.years), 3
-        )
+        described[match.spread] = "one column a year: " + some_of((cells.headers[at] for at in match.years), 3)
         cells = _one_row_a_year(cells, match, left_out)
         columns |= {"year": [len(cells.columns) - 2], match.spread: [len(cells.columns) - 1]}
     for ours, value in source.constants.items():
         columns[ours], described[ours] = [len(cells.columns)], f"the constant {value}"
         constant = pa.chunked_array([pa.repeat(cell_text(value), len(cells.rows))])
-        cells = replace(
-            cells, headers=[*cells.headers, f"constants.{ours}"], columns=[*cells.columns, constant]
-        )
+        cells = replace(cells, headers=[*cells.headers, f"constants.{ours}"], columns=[*cells.columns, constant])
     typed = type_columns(cells, columns, table, source, latest_year)
 
     # Totals and footers are sought among the rows that cannot be data, which spares a pass over all the text.
@@ -179,35 +167,25 @@ def _selected(cells: Cells, columns: dict[str, list[int]], source: Source, lates
         for value in wanted if isinstance(wanted, list) else [wanted]:
             text = " ".join(cell_text(value).replace(NATIVE, "").casefold().split())
             pattern = f"0*{re.escape(text)}([.,]0+)?" if type(value) in (int, float) else re.escape(text)
-            if hasattr(value, "year"):
-                days, _, _ = scan_dates(pa.chunked_array([words]), latest_year).read(
-                    source.date_order or "", False
-                )
+            if isinstance(value, dt.date):
+                days, _, _ = scan_dates(pa.chunked_array([words]), latest_year).read(source.date_order or "", False)
                 matches |= days == np.datetime64(value)
             matches |= np.array([re.fullmatch(pattern, word) is not None for word in held], dtype=bool)
         keep &= matches[position]
     return keep
 
 
-def _leave_out_furniture(
-    cells: Cells, suspects: Ints, columns: dict[str, list[int]], left_out: Counter[str]
-) -> Cells:
+def _leave_out_furniture(cells: Cells, suspects: Ints, columns: dict[str, list[int]], left_out: Counter[str]) -> Cells:
     """Leave out blank rows, totals, repeated headers and footers."""
     own = [at for at, header in enumerate(cells.headers) if not header.startswith("constants.")]
     texts = {at: clean_text(cells.columns[at].take(suspects)) for at in own}
     filled = sum((~is_blank(text)).astype(int) for text in texts.values())
     first = pc.coalesce(*(pc.if_else(pc.equal(text, ""), None, text) for text in texts.values()))
-    labels = [
-        texts[at] for name in ("asset_id", "date", "year") for at in columns.get(name, []) if at in texts
-    ]
+    labels = [texts[at] for name in ("asset_id", "date", "year") for at in columns.get(name, []) if at in texts]
     kinds = {
         "blank": np.asarray(filled == 0),
-        "totals": np.logical_or.reduce(
-            [flags(pc.match_substring_regex(text, _TOTAL)) for text in (first, *labels)]
-        ),
-        "repeated headers": np.logical_and.reduce(
-            [flags(pc.equal(texts[at], cells.headers[at])) for at in own]
-        ),
+        "totals": np.logical_or.reduce([flags(pc.match_substring_regex(text, _TOTAL)) for text in (first, *labels)]),
+        "repeated headers": np.logical_and.reduce([flags(pc.equal(texts[at], cells.headers[at])) for at in own]),
         "notes": flags(pc.match_substring_regex(first, _FOOTER)) & (filled <= 2) & (filled < len(own)),
     }
     furniture = np.zeros(len(cells.rows), dtype=bool)
@@ -223,10 +201,7 @@ def _one_row_a_year(cells: Cells, match: Match, left_out: Counter[str]) -> Cells
     count = len(cells.rows)
     amounts = [cells.columns[at] for at in match.years]
     if len({amount.type for amount in amounts}) > 1:
-        amounts = [
-            pa.chunked_array([pa.array(map(cell_text, amount.to_pylist()), pa.string())])
-            for amount in amounts
-        ]
+        amounts = [pa.chunked_array([pa.array(map(cell_text, amount.to_pylist()), pa.string())]) for amount in amounts]
     amount = pa.chunked_array([chunk for column in amounts for chunk in column.chunks], amounts[0].type)
     year = pa.chunked_array([pa.repeat(label, count) for label in match.years.values()])
     blanked = [
@@ -235,7 +210,5 @@ def _one_row_a_year(cells: Cells, match: Match, left_out: Counter[str]) -> Cells
     ]
     long = replace(cells, columns=blanked).take(np.tile(np.arange(count), len(amounts)))
     headers = ["" if at in match.years else header for at, header in enumerate(cells.headers)]
-    long = replace(
-        long, headers=[*headers, "year", match.spread or ""], columns=[*long.columns, year, amount]
-    )
+    long = replace(long, headers=[*headers, "year", match.spread or ""], columns=[*long.columns, year, amount])
     return _leave_out(long, is_blank(clean_text(amount)), left_out, "blank")

@@ -125,9 +125,7 @@ def _all_records(text: _Text) -> tuple[Grid, list[int]]:
 
 
 def _records(name: str, content: str, separator: str, most: int | None = None) -> tuple[Grid, list[int]]:
-    reader = csv.reader(
-        io.StringIO(content, newline=""), delimiter=separator, skipinitialspace=separator != " "
-    )
+    reader = csv.reader(io.StringIO(content, newline=""), delimiter=separator, skipinitialspace=separator != " ")
     records: Grid = []
     starts = [1]
     try:
@@ -144,21 +142,15 @@ def _check_quotes(text: _Text, record: list[str], lines: list[str], start: int) 
     """A cell may hold line breaks, but a stray quote must not swallow the rows below it."""
     try:
         next(
-            csv.reader(
-                io.StringIO("\n".join(lines)), delimiter=text.separator, skipinitialspace=True, strict=True
-            ),
+            csv.reader(io.StringIO("\n".join(lines)), delimiter=text.separator, skipinitialspace=True, strict=True),
             None,
         )
     except csv.Error:
         raise _open_quote(text.name, start) from None
-    swallowed = [
-        cell for cell in record if cell.count("\n") > 0 and cell.count(text.separator) >= len(record) - 1 > 1
-    ]
+    swallowed = [cell for cell in record if cell.count("\n") > 0 and cell.count(text.separator) >= len(record) - 1 > 1]
     if swallowed and all(line.count(text.separator) >= len(record) - 1 for line in lines if line):
         raise _open_quote(text.name, start)
 
 
 def _open_quote(name: str, line: int) -> InputError:
-    return InputError(
-        f'{name}, row {line}: a quote (") opens a cell and does not close it. Close it or take it out.'
-    )
+    return InputError(f'{name}, row {line}: a quote (") opens a cell and does not close it. Close it or take it out.')

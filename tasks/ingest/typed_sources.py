@@ -43,9 +43,7 @@ def _cells(name: str, table: pa.Table, note: str) -> Cells:
         return column.cast(pa.string()) if textual else column
 
     rows = np.arange(1, table.num_rows + 1, dtype=np.int32)
-    return Cells(
-        name, clean_headers(table.column_names), [plain(column) for column in table.columns], rows, [note]
-    )
+    return Cells(name, clean_headers(table.column_names), [plain(column) for column in table.columns], rows, [note])
 
 
 def query_cells(table: str, source: Source, folder: Path, secrets: Callable[[str], str] | None) -> Cells:
@@ -54,9 +52,7 @@ def query_cells(table: str, source: Source, folder: Path, secrets: Callable[[str
     try:
         import sqlalchemy as sql
     except ImportError:
-        raise InputError(
-            f'inputs.{table} needs the `sql` extra: pip install ".[sql]" in the checkout.'
-        ) from None
+        raise InputError(f'inputs.{table} needs the `sql` extra: pip install ".[sql]" in the checkout.') from None
     password = _password(table, source, secrets)
     try:
         url = sql.make_url(source.url or "")
@@ -81,17 +77,13 @@ def query_cells(table: str, source: Source, folder: Path, secrets: Callable[[str
             )
             headers = list(result.keys())
             check_width(name, len(headers))
-            pieces = [
-                [_array(column) for column in zip(*rows, strict=True)] for rows in result.partitions(100_000)
-            ]
+            pieces = [[_array(column) for column in zip(*rows, strict=True)] for rows in result.partitions(100_000)]
     except ImportError as error:
         message = f"inputs.{table}.url needs the driver {error.name}. Install it; for PostgreSQL, the `postgres` extra."
         raise InputError(message) from None
     except (sql.exc.SQLAlchemyError, ValueError) as error:
         cause = " ".join(str(getattr(error, "orig", None) or error).split())[:400]
-        passing = getattr(error, "connection_invalidated", False) or any(
-            word in cause.lower() for word in _PASSING
-        )
+        passing = getattr(error, "connection_invalidated", False) or any(word in cause.lower() for word in _PASSING)
         for spelling in (password, quote(password, safe=""), quote_plus(password)) if password else ():
             cause = cause.replace(spelling, "***")
         fault = (PassingError if passing else InputError)(

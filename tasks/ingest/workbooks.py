@@ -39,9 +39,7 @@ def workbook_grid(blob: Blob, source: Source, score: HeaderScore, table: str) ->
                 )
         errors = error_cells(blob)
         heads = {name: _rows(blob, book, name, HEAD_ROWS) for name in names}
-        scores = {
-            name: find_header(head, score, source.header_row)[1] for name, head in heads.items() if head
-        }
+        scores = {name: find_header(head, score, source.header_row)[1] for name, head in heads.items() if head}
         name = _choose(blob, scores, table)
         grid = _rows(blob, book, name, None)
     except (CalamineError, OverflowError) as error:
@@ -68,7 +66,9 @@ def _choose(blob: Blob, scores: dict[str, int], table: str) -> str:
         raise InputError(f"{blob.name} has no sheet with anything on it. Export it again.")
     best = [name for name, score in scores.items() if score == max(scores.values())]
     named = [name for name in best if re.fullmatch(f"{table.removesuffix('s')}s?", header_key(name))]
-    if len(best) > 1 and len(named) != 1:
+    # Sheets of records may each hold a part of them. Sheets of inflation are versions of one series, the
+    # publisher's first.
+    if len(best) > 1 and len(named) != 1 and table != "inflation":
         raise InputError(
             f'{blob.name}: the sheets {some_of(best, 12)} could each hold {table}. Choose one: sheet = "{best[0]}".'
         )
@@ -81,9 +81,7 @@ def _rows(blob: Blob, book: CalamineWorkbook, name: str, most: int | None) -> Gr
         return []
     check_width(blob.name, sheet.end[1] + 1)
     if (sheet.end[0] + 1) * (sheet.end[1] + 1) > limits.WORKBOOK_CELLS:
-        raise InputError(
-            f"{blob.name}: sheet {name} spans over {limits.WORKBOOK_CELLS:,} cells. Save it as CSV."
-        )
+        raise InputError(f"{blob.name}: sheet {name} spans over {limits.WORKBOOK_CELLS:,} cells. Save it as CSV.")
     grid = [[cell_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False, nrows=most)]
     # A label merged down over several rows belongs to each of them. An amount must not be counted again.
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:

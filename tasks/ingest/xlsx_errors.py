@@ -12,9 +12,7 @@ from .. import limits
 from ..errors import InputError
 from .files import Blob
 
-_ERROR = re.compile(
-    rb'<c\b(?=[^>]*\bt="e")[^>]*\br="([A-Z]+)(\d+)"[^>]*>(?:(?!</c>).)*?<v>([^<]*)</v>', re.DOTALL
-)
+_ERROR = re.compile(rb'<c\b(?=[^>]*\bt="e")[^>]*\br="([A-Z]+)(\d+)"[^>]*>(?:(?!</c>).)*?<v>([^<]*)</v>', re.DOTALL)
 _UNCALCULATED = re.compile(
     rb'<c\b(?![^>]*\bt="str")[^>]*\br="([A-Z]+)(\d+)"[^>]*><f\b[^>]*>([^<]*)</f>(?:<v\s*/>|<v></v>)?</c>'
 )
@@ -43,18 +41,14 @@ def error_cells(blob: Blob) -> dict[str, list[tuple[int, int, str]]]:
 
 def _tags(archive: zipfile.ZipFile, part: str, name: str) -> list[dict[str, str]]:
     tags = re.findall(rf"<{name}\s[^>]*>", archive.read(part).decode(errors="replace"))
-    return [
-        {key: html.unescape(value) for key, value in re.findall(r'([\w:]+)="([^"]*)"', tag)} for tag in tags
-    ]
+    return [{key: html.unescape(value) for key, value in re.findall(r'([\w:]+)="([^"]*)"', tag)} for tag in tags]
 
 
 def _in_sheet(blob: Blob, xml: bytes) -> list[tuple[int, int, str]]:
     # The library lays out the whole rectangle, so one far cell could take all the memory.
     extent = _EXTENT.search(xml[:4096])
     if extent and (_column(extent[1]) + 1) * int(extent[2]) > 10 * limits.WORKBOOK_CELLS:
-        raise InputError(
-            f"{blob.name} has a sheet that spans over {limits.WORKBOOK_CELLS:,} cells. Save it as CSV."
-        )
+        raise InputError(f"{blob.name} has a sheet that spans over {limits.WORKBOOK_CELLS:,} cells. Save it as CSV.")
     cells = _ERROR.findall(xml) if b't="e"' in xml else []
     if b"<f" in xml:
         cells += [(letters, row, b"=" + formula) for letters, row, formula in _UNCALCULATED.findall(xml)]

@@ -38,9 +38,7 @@ class Planned:
 
     @property
     def need(self) -> Floats:
-        return np.asarray(
-            self.spending(np.where(self.pins == FREE, self.choices.best, self.pins)).sum(axis=0)
-        )
+        return np.asarray(self.spending(np.where(self.pins == FREE, self.choices.best, self.pins)).sum(axis=0))
 
 
 def pins_of(ids: pa.ChunkedArray, settings: Settings, findings: Findings) -> Ints:
@@ -107,17 +105,14 @@ def year_rows(planned: Planned, findings: Findings) -> pa.Table:
     years, year = np.arange(study.horizon_years), plan.year[:, None]
     spending, prices = planned.spending(plan.year), choices.price[:, None] * planned.economy.price_index
     waiting = (choices.best[:, None] <= years) & (years < year)
-    age = np.where(
-        years < year, choices.age[:, None] + years, (years - year) % choices.successor_life[:, None]
-    )
+    age = np.where(years < year, choices.age[:, None] + years, (years - year) % choices.successor_life[:, None])
     # A year must pay for what has reached its deadline and is not yet replaced, and for successors that fall due.
     due = (planned.deadline[:, None] <= years) & (years <= year)
     mandatory = np.sum(prices * due + spending * (years > year), axis=0)
     shortfall = np.where((due & (years < year)).any(axis=0), np.maximum(mandatory - planned.budget, 0), 0)
     if plan.overdue.any():
         short = ", ".join(
-            f"{study.first_plan_year + at} is short by {shortfall[at]:,.0f}"
-            for at in np.flatnonzero(shortfall)
+            f"{study.first_plan_year + at} is short by {shortfall[at]:,.0f}" for at in np.flatnonzero(shortfall)
         )
         message = f"The budget leaves {plan.overdue.sum():,} of the assets past their maximum age or pin"
         findings.caution("budget_shortfall", "study", f"{message}: {short}." if short else f"{message}.")
@@ -142,9 +137,7 @@ def summary_row(planned: Planned, budget_factor: float) -> dict[str, float]:
         "spend": plan.spend.sum(),
         "delay_cost": plan.delay_cost,
         "delay_cost_bound": plan.bound,
-        "gap": 1 - plan.bound / plan.delay_cost
-        if plan.delay_cost > 1e-9 * planned.choices.price.mean()
-        else 0.0,
+        "gap": 1 - plan.bound / plan.delay_cost if plan.delay_cost > 1e-9 * planned.choices.price.mean() else 0.0,
         "assets_moved": np.count_nonzero(plan.year != np.minimum(planned.choices.best, len(planned.budget))),
         "assets_overdue": plan.overdue.sum(),
     }

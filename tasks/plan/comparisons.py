@@ -16,14 +16,10 @@ COMPARED = ["run_id", "asset_id", "action", "replace_year"]
 
 def planned_year(planned: Planned) -> Floats:
     study = planned.economy.study
-    return np.where(
-        planned.plan.year < study.horizon_years, study.first_plan_year + planned.plan.year, np.nan
-    )
+    return np.where(planned.plan.year < study.horizon_years, study.first_plan_year + planned.plan.year, np.nan)
 
 
-def scenario_rows(
-    name: str, planned: Planned, base: Planned, ids: pa.ChunkedArray
-) -> tuple[dict[str, Any], pa.Table]:
+def scenario_rows(name: str, planned: Planned, base: Planned, ids: pa.ChunkedArray) -> tuple[dict[str, Any], pa.Table]:
     """A scenario's row, and the assets whose decision it changes."""
     economy, choices, horizon = planned.economy, planned.choices, len(planned.budget)
     changed = np.flatnonzero(

@@ -102,6 +102,7 @@ def _facts(asset: dict[str, Any]) -> list[tuple[str, str]]:
         ("Its own economic life, years", ranged("economic_life_years")),
         (
             "A new one",
-            f"{money(asset['replacement_cost'])} to buy; {money(asset['challenger_annual_cost'])} a year over {counted(asset['challenger_life_years'], 'year')}",
+            f"{money(asset['replacement_cost'])} to buy; {money(asset['challenger_annual_cost'])} a year over "
+            f"{counted(asset['challenger_life_years'], 'year')}",
         ),
     ]

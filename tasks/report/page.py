@@ -21,8 +21,9 @@ from .text import money
 ASSETS, CLASS_CHARTS, CLASSES, FINDINGS, DUE = 4000, 12, 200, 200, 15
 _TEXT = 400
 _ASSET_COLUMNS = [
-    "asset_id", "asset_class", "age_years", "action", "replace_year", "planned_year", "replacement_cost", "deferral_cost",
-    "confidence_level", "models_agreeing", "models_compared", "reason", "caveats", "window_start_year", "window_end_year",
+    "asset_id", "asset_class", "age_years", "action", "replace_year", "planned_year", "replacement_cost",
+    "deferral_cost", "confidence_level", "models_agreeing", "models_compared", "reason", "caveats",
+    "window_start_year", "window_end_year",
 ]  # fmt: skip
 _CURVE_COLUMNS = [f"{name}{end}" for name in ("running_cost", "annual_cost") for end in ("", "_low", "_high")]
 
@@ -44,18 +45,13 @@ def write_report(results: Results) -> None:
     if record["status"] == "published":
         page |= _decision(results)
         # "<" is escaped, so that no text of the user's can end the script element.
-        page["data"] = json.dumps(page["data"], separators=(",", ":"), ensure_ascii=False).replace(
-            "<", "\\u003c"
-        )
+        page["data"] = json.dumps(page["data"], separators=(",", ":"), ensure_ascii=False).replace("<", "\\u003c")
         page["scripts"] = [
             files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8"),
             asset("report.js"),
         ]
     page["hashes"] = (
-        " ".join(
-            f"'sha256-{base64.b64encode(hashlib.sha256(s.encode()).digest()).decode()}'"
-            for s in page["scripts"]
-        )
+        " ".join(f"'sha256-{base64.b64encode(hashlib.sha256(s.encode()).digest()).decode()}'" for s in page["scripts"])
         or "'none'"
     )
     environment = Environment(
@@ -76,19 +72,13 @@ def write_report(results: Results) -> None:
 
 def _short(amount: float) -> str:
     return next(
-        (
-            f"{amount / size:.3g} {name}"
-            for size, name in ((1e9, "billion"), (1e6, "million"))
-            if amount >= size
-        ),
+        (f"{amount / size:.3g} {name}" for size, name in ((1e9, "billion"), (1e6, "million")) if amount >= size),
         money(amount),
     )
 
 
 def _rows(table: pa.Table) -> list[dict[str, Any]]:
-    columns = [
-        pc.utf8_slice_codeunits(c, 0, _TEXT) if pa.types.is_string(c.type) else c for c in table.columns
-    ]
+    columns = [pc.utf8_slice_codeunits(c, 0, _TEXT) if pa.types.is_string(c.type) else c for c in table.columns]
     rows: list[dict[str, Any]] = pa.table(columns, names=table.column_names).to_pylist()
     return rows
 
@@ -108,9 +98,7 @@ def _series(
 ) -> dict[str, dict[str, list[Any]]]:
     """By `key`: each column as a list."""
     chosen = pc.field(key).isin(pa.array(wanted, pa.string()))
-    rows = read_table(
-        results, table, columns=[key, *names], filters=chosen if more is None else chosen & more
-    )
+    rows = read_table(results, table, columns=[key, *names], filters=chosen if more is None else chosen & more)
     series: dict[str, dict[str, list[Any]]] = defaultdict(lambda: {name: [] for name in names})
     for owner, *values in zip(*(column.to_pylist() for column in rows.columns), strict=True):
         for name, value in zip(names, values, strict=True):
@@ -174,9 +162,7 @@ def _decision(results: Results) -> dict[str, Any]:
         "assumptions": assumptions(results),
         "data": {
             "firstYear": first_year,
-            "years": {
-                name: [_plain(row[name]) for row in years] for name in ("year", "budget", "need", "spend")
-            },
+            "years": {name: [_plain(row[name]) for row in years] for name in ("year", "budget", "need", "spend")},
             "classes": [curves[row["asset_class"]] | {"life": row["economic_life_years"]} for row in drawn],
             "columns": [*_ASSET_COLUMNS, "extra_cost", "running_cost", "past_year", "past_cost"],
             "assets": [
@@ -196,9 +182,7 @@ def _agreement(results: Results) -> list[dict[str, Any]]:
         results, "model_results", columns=["model", "agrees"], read_dictionary=["model"]
     ).unify_dictionaries()
     rows: list[dict[str, Any]] = (
-        table.group_by("model", use_threads=False)
-        .aggregate([("agrees", "count"), ("agrees", "sum")])
-        .to_pylist()
+        table.group_by("model", use_threads=False).aggregate([("agrees", "count"), ("agrees", "sum")]).to_pylist()
     )
     for row in rows:
         if not row["agrees_count"]:

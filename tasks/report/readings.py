@@ -36,28 +36,25 @@ def readings_text(inputs: Mapping[str, Records], gated: Gated) -> str:
         ]
         lines.append(columns(rows, "<<<"))
         left_out = "; ".join(f"{count:,} {why}" for why, count in counts["left_out_as"].items())
-        account = f"{counts['read']:,} rows read = {counts['used']:,} used + {counts['set_aside']:,} set aside + {counts['left_out']:,} left out"
+        account = (
+            f"{counted(counts['read'], 'row')} read = {counts['used']:,} used + {counts['set_aside']:,} set aside + "
+            f"{counts['left_out']:,} left out"
+        )
         lines.append(wrapped(account + (f" ({left_out})" if left_out else "")))
         if name == "inflation" and gated.portfolio.inflation:
             rates = list(gated.portfolio.inflation.items())[-5:]
             lines.append("  yearly rates: " + ", ".join(f"{year} {rate:.2%}" for year, rate in rates))
         lines.append("")
-    findings = [
-        finding for finding in counts_by_rule(gated.findings.table()) if finding["effect"] != "stopped"
-    ]
+    findings = [finding for finding in counts_by_rule(gated.findings.table()) if finding["effect"] != "stopped"]
     for finding in findings:
         rows_found = (
-            f", {counted(finding['rows'], 'row')} {finding['effect'].replace('_', ' ')}"
-            if finding["rows"]
-            else ""
+            f", {counted(finding['rows'], 'row')} {finding['effect'].replace('_', ' ')}" if finding["rows"] else ""
         )
         lines += [
             f"{finding['severity']}: {finding['rule']} in {finding['table']}{rows_found}",
             wrapped(finding["message"]),
         ]
-    return "\n".join(
-        lines + ([] if gated.findings.stops else [""] * bool(findings) + ["The inputs pass the gate."])
-    )
+    return "\n".join(lines + ([] if gated.findings.stops else [""] * bool(findings) + ["The inputs pass the gate."]))
 
 
 def _extent(records: Records, name: str) -> str:
@@ -76,8 +73,4 @@ def _extent(records: Records, name: str) -> str:
         )
     if kind == "amount":
         return f"{values.min():,.2f} to {values.max():,.2f}, total {values.sum():,.2f}"
-    return (
-        f"{values.sum():,.0f} of {len(values):,}"
-        if kind == "flag"
-        else f"{values.min():g} to {values.max():g}"
-    )
+    return f"{values.sum():,.0f} of {len(values):,}" if kind == "flag" else f"{values.min():g} to {values.max():g}"

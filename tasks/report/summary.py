@@ -23,7 +23,9 @@ _COLUMNS = [
 
 
 def counts_by_rule(issues: pa.Table) -> list[dict[str, Any]]:
-    """Errors, then warnings: one entry for each rule about rows, with its first message, and one for each other finding."""
+    """Errors, then warnings: one entry for each rule about rows, with its first message, and one for each other
+    finding.
+    """
     issues = issues.filter(pc.not_equal(issues["severity"], "info"))
     about_rows = pc.or_(pc.is_valid(issues["row"]), pc.is_valid(issues["asset_id"]))
     issues = issues.append_column("apart", pc.if_else(about_rows, "", issues["message"]))
@@ -46,11 +48,10 @@ def assumptions(results: Results) -> list[str]:
     study = run_record(results)["settings"]["study"]
     rate = study["discount_rate"]
     shown = f"({', '.join(f'{point:.1%}' for point in rate)})" if isinstance(rate, list) else f"{rate:.1%}"
-    stated = [
-        row["message"] for row in read_rows(results, "quality_issues", filters=[("severity", "=", "info")])
-    ]
+    stated = [row["message"] for row in read_rows(results, "quality_issues", filters=[("severity", "=", "info")])]
     return [
-        f"Amounts are in money of {study['as_of'][:4]}, but for the budget and the plan. The nominal discount rate is {shown}.",
+        f"Amounts are in money of {study['as_of'][:4]}, but for the budget and the plan. "
+        f"The nominal discount rate is {shown}.",
         *stated,
     ]
 
@@ -69,9 +70,7 @@ def summary_text(results: Results, shown_as: Path | None = None) -> str:
         + (f", for {money(pc.sum(due['replacement_cost']).as_py())}" if len(due) else "")
     )
     if len(due):
-        first = due.sort_by([("deferral_cost", "descending"), ("replacement_cost", "descending")])[
-            :_LISTED
-        ].to_pylist()
+        first = due.sort_by([("deferral_cost", "descending"), ("replacement_cost", "descending")])[:_LISTED].to_pylist()
         rows = [
             (
                 row["asset_id"],
@@ -84,14 +83,13 @@ def summary_text(results: Results, shown_as: Path | None = None) -> str:
             for row in first
         ]
         lines.append(
-            columns(
-                [("asset", "class", "age", "price", "cost of waiting a year", "confidence"), *rows], "<<>>><"
-            )
+            columns([("asset", "class", "age", "price", "cost of waiting a year", "confidence"), *rows], "<<>>><")
         )
         lines += [f"  and {len(due) - _LISTED:,} more"] if len(due) > _LISTED else []
     horizon = counted(record["settings"]["study"]["horizon_years"], "year")
     lines.append(
-        f"Replace within {horizon}: {count['replace_later']:,}. Keep: {count['keep']:,}. No answer: {count['no_answer']:,}."
+        f"Replace within {horizon}: {count['replace_later']:,}. Keep: {count['keep']:,}. No answer: "
+        f"{count['no_answer']:,}."
     )
     lines += _plan_lines(results)
     if changes := len(read_table(results, "changes", columns=["change"])):
@@ -102,9 +100,7 @@ def summary_text(results: Results, shown_as: Path | None = None) -> str:
         lines += ["", "Warnings", *(wrapped(finding["message"], "  - ") for finding in whole[:_LISTED])]
         lines += [f"  and {len(whole) - _LISTED} more, in quality_issues"] if len(whole) > _LISTED else []
     if rows_found := [
-        f"{f['rows']:,} {f['rule']} in {f['table']} ({f['effect'].replace('_', ' ')})"
-        for f in findings
-        if f["rows"]
+        f"{f['rows']:,} {f['rule']} in {f['table']} ({f['effect'].replace('_', ' ')})" for f in findings if f["rows"]
     ]:
         lines += ["", "Rows with findings, each listed in quality_issues", wrapped(", ".join(rows_found))]
     lines += ["", "Assumed", *(wrapped(text, "  - ") for text in assumptions(results))]
@@ -120,8 +116,11 @@ def _plan_lines(results: Results) -> list[str]:
     if years[0]["budget"] is None:
         return ["", f"Need, {span}: {money(plan['spend'])} in money of the day, with no budget set."]
     text = (
-        f"Plan, {span}: {money(plan['spend'])} in money of the day, {money(years[0]['spend'])} of it in {years[0]['year']}. "
-        f"The budget moves {counted(plan['assets_moved'], 'asset')} from the best year, at a present cost of {money(plan['delay_cost'])} "
-        f"(proven within {plan['gap']:.1%} of the least). With 10% less it is {money(levels[1]['delay_cost'])}, and with 10% more {money(levels[2]['delay_cost'])}."
+        f"Plan, {span}: {money(plan['spend'])} in money of the day, {money(years[0]['spend'])} of it in "
+        f"{years[0]['year']}. "
+        f"The budget moves {counted(plan['assets_moved'], 'asset')} from the best year, at a present cost of "
+        f"{money(plan['delay_cost'])} "
+        f"(proven within {plan['gap']:.1%} of the least). With 10% less it is {money(levels[1]['delay_cost'])}, "
+        f"and with 10% more {money(levels[2]['delay_cost'])}."
     )
     return ["", wrapped(text, "")]

@@ -33,8 +33,7 @@ def write_workbook(results: Results) -> None:
     }
     with xlsxwriter.Workbook(results.folder / "review.xlsx", options) as book:
         bold, money, day = (
-            book.add_format(style)
-            for style in ({"bold": True}, {"num_format": "#,##0"}, {"num_format": "yyyy-mm-dd"})
+            book.add_format(style) for style in ({"bold": True}, {"num_format": "#,##0"}, {"num_format": "yyyy-mm-dd"})
         )
         decimal = book.add_format({"num_format": "0.00#"})
         styles = {"real": money, "nominal": money, "float": decimal, "date": day}

@@ -148,12 +148,8 @@ _TABLES = (
             _ID,
             Column("date", "date", "The day of the reading or the use", "reading date, meter date, month"),
             _YEAR,
-            _money(
-                "usage", "The amount used", "annual miles, annual mileage, miles driven, miles, km, hours"
-            ),
-            _money(
-                "meter", "A running total", "odometer, odometer reading, meter reading, hour meter, reading"
-            ),
+            _money("usage", "The amount used", "annual miles, annual mileage, miles driven, miles, km, hours"),
+            _money("meter", "A running total", "odometer, odometer reading, meter reading, hour meter, reading"),
         ),
         (("asset_id",), ("date", "year"), ("usage", "meter")),
     ),
@@ -169,12 +165,8 @@ _TABLES = (
                 "sale price, sales price, sold for, proceeds, salvage, salvage value, resale value, market value",
             ),
             _age("age_years", "Age at the sale", "age, age at sale"),
-            Column(
-                "date", "date", "The day of the sale", "sale date, date sold, disposal date, valuation date"
-            ),
-            Column(
-                "model_year", "date", "With `date`, gives the age of an asset not in the register", "year"
-            ),
+            Column("date", "date", "The day of the sale", "sale date, date sold, disposal date, valuation date"),
+            Column("model_year", "date", "With `date`, gives the age of an asset not in the register", "year"),
             _money("purchase_cost", "What it cost new. Default: the asset's, or else its class's", _PRICE),
         ),
         (("asset_class", "asset_id"), ("value",), ("age_years", "date")),
@@ -183,9 +175,7 @@ _TABLES = (
         "inflation",
         "A price index or inflation rates: monthly, quarterly or yearly.",
         (
-            Column(
-                "date", "date", "The month or quarter", "observation date, time period, time, period, month"
-            ),
+            Column("date", "date", "The month or quarter", "observation date, time period, time, period, month"),
             Column("year", "date", "The year"),
             Column("index", "number", "A price level", "price index, cpi index", 1e-30, 1e30),
             Column("rate", "fraction", "Inflation as a fraction: 0.03 is 3%", "", -0.5, 1000),
@@ -251,9 +241,7 @@ _TABLES = (
         "Estimates in place of history, in today's money, used as given. The last row is the longest life.",
         (
             _CLASS,
-            Column(
-                "age_years", "number", "The year of life: 1, 2, 3…", "age", 0, limits.AGE_YEARS, whole=True
-            ),
+            Column("age_years", "number", "The year of life: 1, 2, 3…", "age", 0, limits.AGE_YEARS, whole=True),
             _money("running_cost", "The cost of that year", "operating cost, maintenance cost", fuzzy=True),
             _money("salvage_value", "The value at its end", "salvage, resale value", fuzzy=True),
             _money("revenue", "The income of that year", fuzzy=True),

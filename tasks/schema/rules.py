@@ -16,24 +16,16 @@ class Rule:
 
 
 RULES: dict[str, Rule] = {
-    "unreadable": Rule(
-        "error", "A cell that is no number, date or fuzzy number; a row with extra cells", True
-    ),
+    "unreadable": Rule("error", "A cell that is no number, date or fuzzy number; a row with extra cells", True),
     "missing_value": Rule("error", "A blank where a value is needed", True),
     "out_of_range": Rule("error", "A value outside its column's limits", True),
     "empty_table": Rule("error", "An input with no usable row", True),
     "too_many_rejected": Rule("error", "More rows set aside than `max_rejected_share` allows", True),
     "broken_curve": Rule("error", "A class in `curves` whose ages do not run 1, 2, 3…", True),
-    "conflicting_rows": Rule(
-        "error", "Rows that say different things about one asset, class or period", True
-    ),
-    "dates_out_of_order": Rule(
-        "error", "Retired before service; a lifetime that ends before its entry", True
-    ),
+    "conflicting_rows": Rule("error", "Rows that say different things about one asset, class or period", True),
+    "dates_out_of_order": Rule("error", "Retired before service; a lifetime that ends before its entry", True),
     "duplicate_row": Rule("warning", "A row that repeats another; it is counted once", drops=True),
-    "duplicate_order": Rule(
-        "warning", "A work order or total exported twice; it is counted once", drops=True
-    ),
+    "duplicate_order": Rule("warning", "A work order or total exported twice; it is counted once", drops=True),
     "repeated_order": Rule("warning", "Like orders on one day with no number to tell them apart; all count"),
     "unknown_asset": Rule("error", "A record for an asset that is not in the register", drops=True),
     "unknown_class": Rule("warning", "A record for a class that is not in the register", drops=True),
@@ -42,9 +34,7 @@ RULES: dict[str, Rule] = {
     "unknown_price": Rule("warning", "A purchase cost of zero or blank; the class's is taken"),
     "price_outlier": Rule("warning", "A purchase cost over 20 times from its class's median"),
     "salvage_above_price": Rule("warning", "A sale above the purchase cost; it counts as the price at most"),
-    "cost_outlier": Rule(
-        "warning", "One cost above its asset's price, or far beyond all others of the class"
-    ),
+    "cost_outlier": Rule("warning", "One cost above its asset's price, or far beyond all others of the class"),
     "meter_reset": Rule("warning", "A meter that runs backward; the use across that gap is unknown"),
     "no_history": Rule("warning", "An asset with no record where its like have many; its cost is unknown"),
     "missing_year": Rule("warning", "A year all but absent from the export; its cost is unknown, not zero"),

@@ -20,9 +20,7 @@ from .economy import Economy
 #: An estimate as a type-2 number: the upper trapezoid spans its 90% interval, and the lower its 60% one.
 _POINTS = ndtri([0.05, 0.35, 0.65, 0.95, 0.2, 0.4, 0.6, 0.8])
 _HEIGHTS = (1.0, 1.0, 0.8, 0.8)
-_PART_WEIGHTS = dttrt_weights(_HEIGHTS).reshape(2, 4) / dttrt_weights(_HEIGHTS).reshape(2, 4).sum(
-    axis=1, keepdims=True
-)
+_PART_WEIGHTS = dttrt_weights(_HEIGHTS).reshape(2, 4) / dttrt_weights(_HEIGHTS).reshape(2, 4).sum(axis=1, keepdims=True)
 
 
 @dataclass(frozen=True)
@@ -46,9 +44,7 @@ def not_applicable(reason: str) -> Answer:
 class Batch:
     """Curves are shaped (assets, ages 0…n). "Own" is the asset in service, and "new" its successor."""
 
-    def __init__(
-        self, model: ClassModel, assets: Assets, economy: Economy, draws: Draws, settings: Settings
-    ) -> None:
+    def __init__(self, model: ClassModel, assets: Assets, economy: Economy, draws: Draws, settings: Settings) -> None:
         self.model, self.assets, self.economy, self.draws, self.settings = (
             model,
             assets,
@@ -70,22 +66,16 @@ class Batch:
         #: What a failure costs over a planned replacement, and its chance in each year of life.
         self.risk = np.maximum((self.failure_cost or 0) - self.planned_cost, 0) * has_risk
         zero = np.zeros_like(model.running.value)
-        self.chance = (
-            model.failures.chance if isinstance(model.failures, Failures) else Curve(zero, zero[None])
-        )
+        self.chance = model.failures.chance if isinstance(model.failures, Failures) else Curve(zero, zero[None])
         level, slope, square = assets.own.T[..., None]
-        self.own_scale = assets.cost_scale[:, None] * np.exp(
-            level + (slope + square * model.tilt) * model.tilt
-        )
+        self.own_scale = assets.cost_scale[:, None] * np.exp(level + (slope + square * model.tilt) * model.tilt)
         self.new_salvage_scale = np.ones(len(assets)) if model.is_typed else self.price
         self.failure_risk = self.risk[:, None] * self.chance.value
         #: To the cost models, revenue that age loses is a cost.
         self.best_revenue = float(model.revenue.value[self.lives].max()) if model.revenue else 0.0
         self.lost_revenue = self.best_revenue - model.revenue.value if model.revenue else zero
         self.own_running = self.own_scale * model.running.value + self.failure_risk + self.lost_revenue
-        self.new_running = (
-            assets.cost_scale[:, None] * model.running.value + self.failure_risk + self.lost_revenue
-        )
+        self.new_running = assets.cost_scale[:, None] * model.running.value + self.failure_risk + self.lost_revenue
         self.own_salvage = assets.salvage_scale[:, None] * model.salvage.value
         self.new_salvage = self.new_salvage_scale[:, None] * model.salvage.value
         self.challenger: EconomicLife = self.life_of(self.new_running)
@@ -105,17 +95,15 @@ class Batch:
 
     def life_of(self, running: Floats) -> EconomicLife:
         """Of an asset bought today with these running costs."""
-        return economic_life(
-            self.price, running[:, self.lives], self.new_salvage[:, self.lives], self.discounting
-        )
+        return economic_life(self.price, running[:, self.lives], self.new_salvage[:, self.lives], self.discounting)
 
     def ahead(self, curve: Floats, count: int, start: int = 0) -> Floats:
         """`count` values of each asset's curve, from `start` years after its age."""
         return np.asarray(curve[np.arange(len(self))[:, None], self.ages_ahead(count, start)])
 
     def ages_ahead(self, count: int, start: int = 0) -> Ints:
-        return np.minimum(
-            self.assets.age[:, None] + np.arange(start, start + count), len(self.model.tilt) - 1
+        return np.asarray(
+            np.minimum(self.assets.age[:, None] + np.arange(start, start + count), len(self.model.tilt) - 1)
         )
 
     def not_while_new(self, extra: Floats) -> Floats:
@@ -128,8 +116,8 @@ class Batch:
     def class_deviations(self) -> Floats:
         """The log of each draw of the class's running cost over its estimate."""
         floor = 0.05 * self.model.running.value[self.lives].mean() + 1e-300
-        return np.log(
-            np.maximum(self.model.running.draws, floor) / np.maximum(self.model.running.value, floor)
+        return np.asarray(
+            np.log(np.maximum(self.model.running.draws, floor) / np.maximum(self.model.running.value, floor))
         )
 
     def own_doubt(self, ages: Ints) -> Floats:
@@ -138,16 +126,15 @@ class Batch:
         product = np.einsum("da,db->ab", deviations, deviations) / len(deviations)
         seen, weight = np.minimum(assets.seen_at, len(product) - 1)[:, None], assets.credibility[:, None]
         of_class = product[ages, ages] - 2 * weight * product[ages, seen] + weight**2 * product[seen, seen]
-        return np.sqrt(np.maximum(of_class + log_variance(assets.own_covariance, self.model.tilt[ages]), 0))
+        variance: Floats = of_class + log_variance(assets.own_covariance, self.model.tilt[ages])
+        return np.sqrt(np.maximum(variance, 0))
 
     def fuzzy_price(self) -> Type2:
         typed = self.model.typed.get("replacement_cost")
         if typed is None:
             return Type2(np.repeat(self.price[:, None], 8, axis=1))
         shape = np.array(typed.upper + typed.lower) / typed.value
-        return Type2(
-            self.price[:, None] * np.where(self.assets.price_source[:, None] == 1, shape, 1), typed.heights
-        )
+        return Type2(self.price[:, None] * np.where(self.assets.price_source[:, None] == 1, shape, 1), typed.heights)
 
     def fuzzy_running(self, ages: Ints, own: bool, points: int = 8) -> tuple[Floats, tuple[float, ...]]:
         """The first `points` points, and the heights, at `ages`. With failure risk, but not lost revenue."""
@@ -169,8 +156,10 @@ class Batch:
 
 
 def _spread(doubt: Floats, points: int) -> Floats:
-    """Lognormal factors at the points, scaled so that each trapezoid ranks as 1: doubt widens a figure and does not move it."""
+    """Lognormal factors at the points, scaled so that each trapezoid ranks as 1: doubt widens a figure and does not
+    move it.
+    """
     factors = np.exp(np.minimum(doubt, 2)[..., None] * _POINTS[:points]).reshape(*doubt.shape, -1, 4)
-    return np.asarray(
-        factors / np.einsum("...pk,pk->...p", factors, _PART_WEIGHTS[: points // 4])[..., None]
-    ).reshape(*doubt.shape, points)
+    return np.asarray(factors / np.einsum("...pk,pk->...p", factors, _PART_WEIGHTS[: points // 4])[..., None]).reshape(
+        *doubt.shape, points
+    )

@@ -45,9 +45,7 @@ def weibull_age(batch: Batch) -> Answer:
     best = weibull_age_replacement(
         failures.shape, failures.scale, cost, batch.planned_cost, -np.log(batch.economy.yearly_factor)
     )
-    return _answer(
-        batch, best, failures, cost, "The Weibull is drawn through the typed lifetime. " * failures.is_typed
-    )
+    return _answer(batch, best, failures, cost, "The Weibull is drawn through the typed lifetime. " * failures.is_typed)
 
 
 def _answer(batch: Batch, best: AgePolicy, failures: Failures, cost: float, note: str) -> Answer:
@@ -59,9 +57,7 @@ def _answer(batch: Batch, best: AgePolicy, failures: Failures, cost: float, note
         ),
         (
             never,
-            _NO_WEAR
-            if failures.shape <= 1
-            else "Planned replacement gains nothing, so it is best run to failure. ",
+            _NO_WEAR if failures.shape <= 1 else "Planned replacement gains nothing, so it is best run to failure. ",
         ),
         (
             np.isinf(best.annual_cost),

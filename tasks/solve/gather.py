@@ -61,17 +61,13 @@ def gather(
         "reason": unjudged["reason"].take(asset),
     }
     write("model_results", RESULTS["model_results"].build(len(asset), columns | {"status": "not_applicable"}))
-    joined = {
-        name: Choices.joined([part[name] for part in choices]) for name in (choices[0] if choices else ())
-    }
+    joined = {name: Choices.joined([part[name] for part in choices]) for name in (choices[0] if choices else ())}
     rows = np.concatenate([joined["base"].position, positions]) if joined else positions
     others = pa.concat_tables([register.other_columns.take(rows), register.unjudged_columns])
     return Answers(pa.concat_tables([*recommendations, unjudged]), others, joined)
 
 
-def _write_fit(
-    fitted: Fitted, settings: Settings, findings: Findings, write: Callable[[str, pa.Table], None]
-) -> None:
+def _write_fit(fitted: Fitted, settings: Settings, findings: Findings, write: Callable[[str, pa.Table], None]) -> None:
     economy, rows = economies(fitted, settings)["base"], []
     for entry in fitted.classes:
         typical = Batch(entry.model, entry.typical, economy, fitted.draws, settings)
@@ -81,7 +77,8 @@ def _write_fit(
         findings.caution(
             "no_optimum",
             "assets",
-            f"Annual cost still falls at the maximum age for {some_of(falling)}. That age sets the life, not the costs.",
+            f"Annual cost still falls at the maximum age for {some_of(falling)}. "
+            "That age sets the life, not the costs.",
         )
     write("class_summary", RESULTS["class_summary"].from_rows(rows))
     write("trends", RESULTS["trends"].from_rows(fitted.trends))

@@ -74,8 +74,7 @@ def keep_replace(batch: Batch) -> Answer:
 def _per_year(batch: Batch, present_cost: Floats) -> Floats:
     """Spread over the horizon. Keeping the asset forgoes its value today, which counts as in an economic life."""
     return np.asarray(
-        (present_cost + batch.ahead(batch.own_salvage, 1)[:, 0])
-        / batch.discounting.payment[: batch.horizon].sum()
+        (present_cost + batch.ahead(batch.own_salvage, 1)[:, 0]) / batch.discounting.payment[: batch.horizon].sum()
     )
 
 
@@ -85,7 +84,7 @@ def technology_problem(batch: Batch) -> TechnologyProblem:
     life = np.maximum(batch.challenger.life_years, 2)
     years = np.arange(1, max(model.max_age, 2) + 1)
     used = years <= life[:, None]
-    running = np.maximum(batch.new_running[:, years], 1e-9 * batch.price[:, None])
+    running = np.maximum(batch.new_running[:, 1 : len(years) + 1], 1e-9 * batch.price[:, None])
     # Weighting the log by the cost fits the dear years, in which the decision falls.
     weight = running * used
     centred = years - np.sum(weight * years, axis=1, keepdims=True) / weight.sum(axis=1, keepdims=True)
@@ -117,9 +116,7 @@ def technology_problem(batch: Batch) -> TechnologyProblem:
         advance_factor=1 + typed["new_running_cost_change"]
         if "new_running_cost_change" in typed
         else model.advance or 1.0,
-        price_factor=1 + typed["price_change"]
-        if "price_change" in typed
-        else float(np.exp(model.price_drift)),
+        price_factor=1 + typed["price_change"] if "price_change" in typed else float(np.exp(model.price_drift)),
     )
 
 
@@ -139,8 +136,7 @@ def technology(batch: Batch) -> Answer:
         )
     }
     columns |= {
-        name: getattr(problem, name)
-        for name in ("ageing_factor", "salvage_factor", "advance_factor", "price_factor")
+        name: getattr(problem, name) for name in ("ageing_factor", "salvage_factor", "advance_factor", "price_factor")
     }
     columns |= _sensitivity(problem, exact.first_replacement) | {
         "next_earliest_years": rule.next_earliest * has_next,
@@ -156,8 +152,7 @@ def technology(batch: Batch) -> Answer:
             (when < exact.first_replacement, "The maximum age comes before this model's year. "),
             (when == horizon, _THROUGHOUT),
         ),
-        "New models are taken to cost the same to run (τ = 1): the history does not show otherwise."
-        * no_advance,
+        "New models are taken to cost the same to run (τ = 1): the history does not show otherwise." * no_advance,
     )
     value = batch.best_revenue * batch.discounting.payment[:horizon].sum() - exact.cost
     details = {
@@ -168,21 +163,19 @@ def technology(batch: Batch) -> Answer:
 
 
 def _letters(replace_at: Bools) -> np.ndarray:
-    return np.ascontiguousarray(np.where(replace_at, ord("R"), ord("K")), np.uint32).view(
-        f"U{replace_at.shape[1]}"
-    )[:, 0]
+    return np.ascontiguousarray(np.where(replace_at, ord("R"), ord("K")), np.uint32).view(f"U{replace_at.shape[1]}")[
+        :, 0
+    ]
 
 
 def _sensitivity(problem: TechnologyProblem, first: Ints) -> dict[str, Any]:
     trials = []
     for name, step in _VARIED.items():
         values = np.maximum(np.asarray(getattr(problem, name)) + np.array([[-step], [step]]), 0)
-        varied = replace(problem, **{name: np.minimum(values, 1) if name == "salvage_factor" else values})  # type: ignore[arg-type]
+        varied = replace(problem, **{name: np.minimum(values, 1) if name == "salvage_factor" else values})
         trials.append(technology_schedule(varied).first_replacement)
     horizons = [max(problem.periods - _VARIED_YEARS, 1), problem.periods + _VARIED_YEARS]
-    shorter, longer = (
-        schedule.first_replacement for schedule in technology_sensitivity(problem, "periods", horizons)
-    )
+    shorter, longer = (schedule.first_replacement for schedule in technology_sensitivity(problem, "periods", horizons))
     trials.append(
         np.stack(
             [

@@ -31,9 +31,7 @@ def _answer(
 def economic_life(batch: Batch) -> Answer:
     economy, lives = batch.economy, batch.lives
     nominal = discount_factors(economy.rate.value, batch.years_ahead, 0.0, economy.study.cost_timing)
-    cases = six_cases(
-        batch.price, batch.own_running[:, lives], batch.new_salvage[:, lives], batch.discounting, nominal
-    )
+    cases = six_cases(batch.price, batch.own_running[:, lives], batch.new_salvage[:, lives], batch.discounting, nominal)
     columns: dict[str, object] = {
         name: np.stack([getattr(case, name) for case in cases], axis=1).ravel()
         for name in ("life_years", "annual_cost", "at_max_age")
@@ -63,9 +61,7 @@ def fuzzy_life(batch: Batch) -> Answer:
         economy.study.cost_timing,
     )
     best = fuzzy_economic_life(*problem)
-    columns: dict[str, object] = {
-        f"cost_{point}": best.fuzzy_annual_cost[:, at] for at, point in enumerate("abcd")
-    }
+    columns: dict[str, object] = {f"cost_{point}": best.fuzzy_annual_cost[:, at] for at, point in enumerate("abcd")}
     for name, alpha in (("support", 0.0), ("core", 1.0)):
         low, high = annual_cost_range(*problem, alpha=alpha)
         columns |= {

@@ -37,9 +37,7 @@ def run_models(batch: Batch) -> tuple[dict[str, pa.Table], Ints, Ints]:
         rows[table].append(
             (
                 asset,
-                RESULTS[table].build(
-                    len(asset), columns | named | {"asset_id": batch.assets.ids.take(asset)}
-                ),
+                RESULTS[table].build(len(asset), columns | named | {"asset_id": batch.assets.ids.take(asset)}),
             )
         )
 
@@ -58,8 +56,7 @@ def run_models(batch: Batch) -> tuple[dict[str, pa.Table], Ints, Ints]:
         agreeing, compared = agreeing + agrees, compared + ok
         reason = pc.utf8_rtrim(either(broken, "Its figures give no finite result.", answer.reason), " ")
         columns: dict[str, Any] = {
-            key: np.where(ok, getattr(answer, key), np.nan)
-            for key in ("life_years", "replace_in_years", "annual_cost")
+            key: np.where(ok, getattr(answer, key), np.nan) for key in ("life_years", "replace_in_years", "annual_cost")
         }
         columns |= {
             "status": either(broken, "failed", answer.status),

@@ -45,9 +45,7 @@ class Choices:
 
     @staticmethod
     def joined(parts: list["Choices"]) -> "Choices":
-        return Choices(
-            *(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Choices))
-        )
+        return Choices(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Choices)))
 
 
 @dataclass(frozen=True)

@@ -37,9 +37,7 @@ def recommendations(batch: Batch, agreeing: Ints, compared: Ints) -> pa.Table:
     spread = batch.own_doubt(next_age)[:, 0]
     next_range = next_cost + upkeep * np.expm1(ndtri([[0.05], [0.95]]) * spread - spread**2 / 2)
     is_due = batch.years_left == 0  # the rule decides, whatever the curves say
-    beyond = ~is_due & (
-        np.maximum(assets.age + when, batch.challenger.life_years) > batch.model.last_year + 1
-    )
+    beyond = ~is_due & (np.maximum(assets.age + when, batch.challenger.life_years) > batch.model.last_year + 1)
     caveats, ceiling = _caveats(batch, beyond)
     level = np.where(is_due, 2, np.minimum(np.searchsorted(_LEVELS, doubt.confidence, side="right"), ceiling))
     versus_class = scale / assets.cost_scale
@@ -85,16 +83,12 @@ def recommendations(batch: Batch, agreeing: Ints, compared: Ints) -> pa.Table:
 
 def _caveats(batch: Batch, beyond: Bools) -> tuple[pa.Array, Ints]:
     own = (*ASSET_CAVEATS, _BEYOND_DATA)
-    kinds, position = np.unique(
-        batch.assets.doubts | (beyond.astype(int) << len(ASSET_CAVEATS)), return_inverse=True
-    )
-    lists = [
-        batch.model.caveats + [caveat for bit, caveat in enumerate(own) if kind >> bit & 1] for kind in kinds
-    ]
+    kinds, position = np.unique(batch.assets.doubts | (beyond.astype(int) << len(ASSET_CAVEATS)), return_inverse=True)
+    lists = [batch.model.caveats + [caveat for bit, caveat in enumerate(own) if kind >> bit & 1] for kind in kinds]
     texts = pa.array(["; ".join(caveat.text for caveat in held) or None for held in lists], pa.string())
-    return texts.take(position), np.array(
-        [min((caveat.ceiling for caveat in held), default=2) for held in lists]
-    )[position]
+    return texts.take(position), np.array([min((caveat.ceiling for caveat in held), default=2) for held in lists])[
+        position
+    ]
 
 
 def _reasons(batch: Batch, versus_class: Floats) -> pa.Array:
@@ -152,9 +146,7 @@ def _reasons(batch: Batch, versus_class: Floats) -> pa.Array:
         ),
         (
             percent >= 25,
-            sentence(
-                "; its upkeep runs ", percent, either(versus_class > 1, "% above", "% below"), " its class's"
-            ),
+            sentence("; its upkeep runs ", percent, either(versus_class > 1, "% above", "% below"), " its class's"),
         ),
     )
     return sentence(text, differs, ".")

@@ -67,9 +67,9 @@ class Drawn:
         self.level = (first * normal[:, 0] - assets.credibility[:, None] * seen).astype(_SINGLE)
         self.slope = (shared * normal[:, 0] + second * normal[:, 1]).astype(_SINGLE)
         self.tilt = model.tilt.astype(_SINGLE)
-        self.median_scale = (
-            batch.own_scale / price * np.exp(-log_variance(covariance, model.tilt) / 2)
-        ).astype(_SINGLE)
+        self.median_scale = (batch.own_scale / price * np.exp(-log_variance(covariance, model.tilt) / 2)).astype(
+            _SINGLE
+        )
 
     def running_cost(self, age: int | np.ndarray, own: bool) -> Floats:
         """At one age, or at one for each asset."""

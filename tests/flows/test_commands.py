@@ -67,7 +67,10 @@ def test_a_stop_at_the_gate_exits_3_keeps_its_findings_and_leaves_latest(tmp_pat
         "report.html",
         "run.parquet",
     ]
-    assert stopped.table("quality_issues")["rule"].tolist() == ["unreadable", "too_many_rejected"]
+    assert stopped.table("quality_issues").query("severity == 'error'")["rule"].tolist() == [
+        "unreadable",
+        "too_many_rejected",
+    ]
     assert cli("check", study)[0] == 3
 
 
@@ -79,7 +82,10 @@ def test_a_sharp_drop_in_rows_stops_the_next_run(tmp_path):
 
 
 def test_an_asset_that_cannot_be_judged_gets_a_row_and_other_columns_pass_through(tmp_path):
-    assets = "asset_id,asset_class,in_service_date,purchase_cost,Action,Plate,retired_date\n01,van,2015,900,x,007,\n02,van,,900,y,008,\n03,van,2010,900,z,,2020\n"
+    assets = (
+        "asset_id,asset_class,in_service_date,purchase_cost,Action,Plate,retired_date\n01,van,2015,900,x,007,\n"
+        "02,van,,900,y,008,\n03,van,2010,900,z,,2020\n"
+    )
     results = review(tmp_path, "[gate]\nmax_rejected_share = 0.5", assets=assets, curves=CURVES)
     table = results.table("recommendations")
     assert table[["asset_id", "action", "register_Action", "Plate"]].to_numpy().tolist() == [
@@ -91,9 +97,7 @@ def test_an_asset_that_cannot_be_judged_gets_a_row_and_other_columns_pass_throug
 
 
 def test_tables_have_one_plain_schema_also_when_empty(tmp_path, example):
-    bare = review(
-        tmp_path, assets=ASSETS.replace(",30000", ",0").replace(",32000", ",0").replace(",35000", ",0")
-    )
+    bare = review(tmp_path, assets=ASSETS.replace(",30000", ",0").replace(",32000", ",0").replace(",35000", ",0"))
     assert set(bare.table("recommendations")["action"]) == {"no_answer"}
     for name, declared in RESULTS.items():
         full, empty = (pq.read_table(results.folder / f"{name}.parquet") for results in (example, bare))
@@ -102,9 +106,7 @@ def test_tables_have_one_plain_schema_also_when_empty(tmp_path, example):
         assert set(full["run_id"].to_pylist()) <= {example.run_id}
         assert set(full["as_of"].to_pylist()) <= {dt.date(2025, 12, 31)}
         assert all(
-            pc.all(pc.is_finite(column), min_count=0).as_py()
-            for column in full.columns
-            if column.type == pa.float64()
+            pc.all(pc.is_finite(column), min_count=0).as_py() for column in full.columns if column.type == pa.float64()
         )
 
 
@@ -123,19 +125,20 @@ def test_row_order_partitions_and_workers_change_nothing(tmp_path):
     shuffled = {name: table.sample(frac=1, random_state=0) for name, table in inputs.items()}
     assert_same_tables(
         plain,
-        review(tmp_path / "shuffled", settings + "workers = 3\npartition_size = 7", **shuffled),
+        review(tmp_path / "shuffled", settings + "workers = 3\npartition_size = 1", **shuffled),
         but=["quality_issues"],
     )
     assert_same_tables(
         plain,
-        review(
-            tmp_path / "processes", settings + "workers = 2\nprocesses = true\npartition_size = 31", **inputs
-        ),
+        review(tmp_path / "processes", settings + "workers = 2\nprocesses = true\npartition_size = 31", **inputs),
     )
 
 
 def test_help_imports_no_heavy_library():
-    code = "import sys\nfrom econlife.flows.cli import main\ntry: main(['--help'])\nexcept SystemExit: print(sorted({'numpy', 'pandas', 'prefect', 'pydantic'} & set(sys.modules)))"
+    code = (
+        "import sys\nfrom econlife.flows.cli import main\ntry: main(['--help'])\nexcept SystemExit: "
+        "print(sorted({'numpy', 'pandas', 'prefect', 'pydantic'} & set(sys.modules)))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith("[]\n")
 
 

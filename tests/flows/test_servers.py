@@ -20,9 +20,7 @@ pytestmark = pytest.mark.slow
 
 
 def ask(port, what):
-    return httpx.post(
-        f"http://127.0.0.1:{port}/api/{what}/filter", json={}, trust_env=False, timeout=60
-    ).json()
+    return httpx.post(f"http://127.0.0.1:{port}/api/{what}/filter", json={}, trust_env=False, timeout=60).json()
 
 
 def test_the_schedule_fires_and_a_gate_stop_is_a_failed_run(tmp_path):
@@ -46,9 +44,7 @@ def test_the_schedule_fires_and_a_gate_stop_is_a_failed_run(tmp_path):
         "--port",
         port,
     )
-    with module(
-        *command, log=tmp_path / "log", env=os.environ | {"PREFECT_HOME": str(tmp_path / "prefect")}
-    ) as serve:
+    with module(*command, log=tmp_path / "log", env=os.environ | {"PREFECT_HOME": str(tmp_path / "prefect")}) as serve:
         wait_for(lambda: (out / "latest").exists(), 300)
         first = econlife.open_results(out)
         assert first.table("run")["as_of"][0] in days | {dt.datetime.now(ZoneInfo(zone)).date()}
@@ -76,9 +72,7 @@ def prefect(tmp_path_factory):
         "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
         "DO_NOT_TRACK": "1",
     }
-    with module(
-        "econlife.flows.local_server", port, log=home / "log", env=environment, stdin=subprocess.PIPE
-    ):
+    with module("econlife.flows.local_server", port, log=home / "log", env=environment, stdin=subprocess.PIPE):
         wait_for(lambda: listens(port))
         yield environment, port
 
@@ -109,16 +103,17 @@ def run(study, out, environment, *flags):
 
 def test_as_a_subflow_on_processes(tmp_path, prefect):
     direct = review(tmp_path, "[run]\npartition_size = 20", **fleet(50))
-    code = "import sys, econlife, prefect\nreview = econlife.review_flow\nprefect.flow(name='theirs')(lambda: review(*sys.argv[1:], {'run.processes': True}).run_id)()"
+    code = (
+        "import sys, econlife, prefect\nreview = econlife.review_flow\nprefect.flow(name='theirs')(lambda: "
+        "review(*sys.argv[1:], {'run.processes': True}).run_id)()"
+    )
     done = python(code, prefect[0], tmp_path / "study.toml", tmp_path / "flow")
     assert done.returncode == 0, done.stderr
     assert_same_tables(direct, econlife.open_results(tmp_path / "flow"))
     assert any(run["parent_task_run_id"] for run in ask(prefect[1], "flow_runs"))
 
 
-def test_a_password_in_a_prefect_secret_reaches_neither_prefect_runs_nor_the_results(
-    tmp_path, prefect, postgres
-):
+def test_a_password_in_a_prefect_secret_reaches_neither_prefect_runs_nor_the_results(tmp_path, prefect, postgres):
     environment, port = prefect
     url, password = postgres(ORDERS)
     assert (

@@ -40,12 +40,8 @@ def test_example_2_through_its_credibility_function():
 
     best = credibility_age_replacement(below, (9, 45), 200, 30)
     assert (best.age_years, best.annual_cost) == pytest.approx((9, 30 / 9))
-    assert credibility_age_replacement(below, (9, 45), 200, 30, "spsa").age_years == pytest.approx(
-        9, abs=0.05
-    )
-    published = (
-        200 * integrate.quad(lambda t: below(t) / t**2, 9, 17.0023)[0] + (170 * below(17.0023) + 30) / 17.0023
-    )
+    assert credibility_age_replacement(below, (9, 45), 200, 30, "spsa").age_years == pytest.approx(9, abs=0.05)
+    published = 200 * integrate.quad(lambda t: below(t) / t**2, 9, 17.0023)[0] + (170 * below(17.0023) + 30) / 17.0023
     assert published == pytest.approx(9.333, abs=1e-3)
 
 
@@ -110,13 +106,10 @@ def test_a_weibull_batch_agrees_with_relife(rate):
     shape, scale, failure = random.uniform(1.6, 6, 12), random.uniform(5, 60, 12), random.uniform(3, 20, 12)
     best = weibull_age_replacement(shape, scale, failure, 1, rate)
     expected = [
-        float(np.squeeze(relife_optimal_age(*unit, 1.0, rate)))
-        for unit in zip(shape, scale, failure, strict=True)
+        float(np.squeeze(relife_optimal_age(*unit, 1.0, rate))) for unit in zip(shape, scale, failure, strict=True)
     ]
     assert best.age_years == pytest.approx(expected, rel=1e-4)
-    assert weibull_age_replacement(shape, scale, failure * 1e7, 1e7, rate).age_years == pytest.approx(
-        best.age_years
-    )
+    assert weibull_age_replacement(shape, scale, failure * 1e7, 1e7, rate).age_years == pytest.approx(best.age_years)
 
 
 @pytest.mark.parametrize(
@@ -129,9 +122,7 @@ def test_hard_weibull_units_agree_with_quadrature(unit):
     assert best.annual_cost <= min(weibull_cost(*unit, age * k) for k in (0.5, 0.98, 1.02, 1.3)) * (1 + 1e-9)
 
 
-@pytest.mark.parametrize(
-    "unit", [(1, 10, 5, 1, 0), (0.6, 10, 5, 1, 0.05), (3, 10, 1, 1, 0.05), (1.02, 10, 1.1, 1, 0)]
-)
+@pytest.mark.parametrize("unit", [(1, 10, 5, 1, 0), (0.6, 10, 5, 1, 0.05), (3, 10, 1, 1, 0.05), (1.02, 10, 1.1, 1, 0)])
 def test_run_to_failure(unit):
     best = weibull_age_replacement(*unit)
     assert best.run_to_failure
@@ -153,10 +144,7 @@ def test_the_fit_agrees_with_a_direct_search_of_the_likelihood():
     assert (fit.shape, fit.scale) == pytest.approx(np.exp(slow), rel=1e-5)
     steps = 1e-3 * np.eye(2)
     hessian = [
-        [
-            (loss(slow + a + b) - loss(slow + a - b) - loss(slow - a + b) + loss(slow - a - b)) / 4e-6
-            for a in steps
-        ]
+        [(loss(slow + a + b) - loss(slow + a - b) - loss(slow - a + b) + loss(slow - a - b)) / 4e-6 for a in steps]
         for b in steps
     ]
     assert fit.covariance == pytest.approx(np.linalg.inv(hessian), rel=1e-3)

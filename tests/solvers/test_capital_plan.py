@@ -10,11 +10,7 @@ from econlife.solvers.capital_plan import capital_plan
 def portfolio(seed, assets, horizon):
     random = np.random.default_rng(seed)
     price, best = random.uniform(10, 100, assets), random.integers(0, horizon, assets)
-    delay = (
-        price[:, None]
-        * random.uniform(0.005, 0.05, (assets, 1))
-        * (np.arange(horizon + 1) - best[:, None]) ** 2
-    )
+    delay = price[:, None] * random.uniform(0.005, 0.05, (assets, 1)) * (np.arange(horizon + 1) - best[:, None]) ** 2
     return delay, price, random.integers(2, horizon + 3, assets), 1.03 ** np.arange(horizon), best
 
 
@@ -36,8 +32,7 @@ def test_a_small_plan_equals_exhaustive_search(seed):
     costs = [
         delay[range(6), years].sum()
         for years in itertools.product(range(4), repeat=6)
-        if np.all((earliest <= years) & (years <= deadline))
-        and np.all(spending(years, price, life, index) <= budget)
+        if np.all((earliest <= years) & (years <= deadline)) and np.all(spending(years, price, life, index) <= budget)
     ]
     plan = capital_plan(delay, price, life, budget, index, earliest, deadline)
     assert plan.spend == pytest.approx(spending(plan.year, price, life, index))

@@ -88,8 +88,7 @@ def test_a_cost_that_still_falls_is_a_limit_and_not_an_optimum():
 def test_a_defender_like_the_challenger_goes_at_the_economic_life():
     best = economic_life(1000, RUNNING, SALVAGE, NOMINAL)
     years = [
-        replacement_timing(RUNNING[a:], SALVAGE[a - 1 :], best.annual_cost, NOMINAL).replace_in_years
-        for a in (1, 3, 6)
+        replacement_timing(RUNNING[a:], SALVAGE[a - 1 :], best.annual_cost, NOMINAL).replace_in_years for a in (1, 3, 6)
     ]
     assert years == [3, 1, 0]
 

@@ -58,9 +58,7 @@ def test_a_batch_agrees_with_four_point_arithmetic_in_a_loop():
     for i, n in itertools.product(range(10), range(1, 10)):
         v = 1 / (1 + rate[i, ::-1])
         top = price[i] - (salvage[i, n - 1] * v**n)[::-1] + sum(running[i, j] * v**j for j in range(n))
-        assert best.annual_cost_by_life[i, n - 1] == pytest.approx(
-            np.mean(top / sum(v**j for j in range(n))[::-1])
-        )
+        assert best.annual_cost_by_life[i, n - 1] == pytest.approx(np.mean(top / sum(v**j for j in range(n))[::-1]))
     scaled = fuzzy_economic_life(price * 1e7, running * 1e7, salvage * 1e7, rate, cost_timing="start")
     assert scaled.life_years.tolist() == best.life_years.tolist()
 

@@ -14,20 +14,13 @@ def test_the_published_example():
     paper, heights = paper_figures()["cakir"], (1, 1, 0.8, 0.8)
     salvage = np.vstack([np.zeros(8), paper["salvage_value"]])
     old, new = (
-        Machine(
-            *(
-                Type2(rows, heights)
-                for rows in (paper["running_cost"][a:8], salvage[a:], paper["revenue"][a:8])
-            )
-        )
+        Machine(*(Type2(rows, heights) for rows in (paper["running_cost"][a:8], salvage[a:], paper["revenue"][a:8])))
         for a in (4, 0)
     )
     best = keep_replace(Type2(paper["price"], heights), old, new, 5)
     assert best.policy.tolist() == ["RKKRK", "RKRKK"]
     assert best.fuzzy_value.dttrt() == pytest.approx([274.358] * 2, abs=5e-4)
-    assert np.array([best.replace_value, best.keep_value]) * 3.8 == pytest.approx(
-        [1097.432, 1062.4995], abs=6e-4
-    )
+    assert np.array([best.replace_value, best.keep_value]) * 3.8 == pytest.approx([1097.432, 1062.4995], abs=6e-4)
     for points in best.fuzzy_value.points:
         assert points == pytest.approx([100.2, 224.7, 352.4, 469.0, 158.65, 259.955, 319.125, 426.65])
 
@@ -84,9 +77,7 @@ def test_a_batch_agrees_with_enumeration(rate, heights):
         tied = sorted(policy for policy, value in values.items() if value.dttrt() > top - 1e-8)
         mine = best.policy_asset == i
         assert best.policy[mine].tolist() == tied
-        assert best.fuzzy_value.points[mine] == pytest.approx(
-            np.array([values[policy].points for policy in tied])
-        )
+        assert best.fuzzy_value.points[mine] == pytest.approx(np.array([values[policy].points for policy in tied]))
         assert best.replace_in_years[i] == (tied[0] + "R").index("R")
 
 

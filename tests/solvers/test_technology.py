@@ -41,9 +41,7 @@ def test_table_2():
         [23],
         [],
     ]
-    assert exact.cost == pytest.approx(
-        [26641.1, 27482.8, 28278.9, 34319.2, 39104.0, 40539.4, 63595.9], abs=0.06
-    )
+    assert exact.cost == pytest.approx([26641.1, 27482.8, 28278.9, 34319.2, 39104.0, 40539.4, 63595.9], abs=0.06)
 
 
 @pytest.mark.parametrize(
@@ -96,9 +94,7 @@ def problem_of(columns):
 def test_the_schedule_agrees_with_enumeration():
     columns = random_problems(28, 7)
     exact = technology_schedule(problem_of(columns))
-    for i, (price, salvage, old, new, alpha, rho, phi, _, tau, delta) in enumerate(
-        zip(*columns, strict=True)
-    ):
+    for i, (price, salvage, old, new, alpha, rho, phi, _, tau, delta) in enumerate(zip(*columns, strict=True)):
         costs = {}
         for plan in itertools.product([False, True], repeat=7):
             running, worth, total = old, salvage, 0

@@ -8,9 +8,7 @@ from econlife.tasks.study import load_study
 
 
 def forecasts(folder, **inputs):
-    return run_backtest(
-        gate(folder, **inputs).portfolio, load_study(write_study(folder, **inputs)).settings, 2
-    )
+    return run_backtest(gate(folder, **inputs).portfolio, load_study(write_study(folder, **inputs)).settings, 2)
 
 
 def test_on_a_synthetic_fleet_it_beats_the_simple_rules_and_its_ranges_hold(tmp_path):

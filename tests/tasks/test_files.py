@@ -53,9 +53,7 @@ SAVED = {
     ),
     "repeated header": (PLAIN.replace("\nB2", "\nasset_id,date,cost,category\nB2"), [2, 4]),
     "line break in a cell": (
-        PLAIN.replace("category", "category,note")
-        .replace("tion", 'tion,"two\nlines"')
-        .replace("ice", "ice,"),
+        PLAIN.replace("category", "category,note").replace("tion", 'tion,"two\nlines"').replace("ice", "ice,"),
         [2, 4],
     ),
     "protected ids": (PLAIN.replace("007", '"=""007"""'), [2, 3]),
@@ -117,17 +115,12 @@ def test_a_file_over_the_limit_is_refused_unread(tmp_path, monkeypatch):
 def test_settings_choose_the_code_page_sheet_and_member(tmp_path):
     russian = PLAIN.replace("Réparation", "Ремонт").encode("cp1251")
     assert read(tmp_path, "maintenance", russian, 'encoding = "cp1251"')["category"][0].as_py() == "Ремонт"
-    assert (
-        len(read(tmp_path, "maintenance", workbook(A=[HEADER, *ROWS], B=[HEADER, ROWS[0]]), 'sheet = "b"'))
-        == 1
-    )
+    assert len(read(tmp_path, "maintenance", workbook(A=[HEADER, *ROWS], B=[HEADER, ROWS[0]]), 'sheet = "b"')) == 1
     assert len(read(tmp_path, "maintenance", zipped(a=PLAIN, b=PLAIN), 'member = "*.csv"')) == 4
 
 
 def test_a_workbooks_own_numbers_are_never_ambiguous(tmp_path):
-    records = read(
-        tmp_path, "maintenance", workbook(A=[HEADER, [1035, 45366, 1.234], [7.0, "2024-01-02", "2,5"]])
-    )
+    records = read(tmp_path, "maintenance", workbook(A=[HEADER, [1035, 45366, 1.234], [7.0, "2024-01-02", "2,5"]]))
     assert (records["asset_id"].to_pylist(), records["cost"].tolist()) == (["1035", "7"], [1.234, 2.5])
 
 
@@ -152,7 +145,10 @@ def test_a_row_with_a_stray_separator_is_set_aside(tmp_path):
 
 def test_columns_constants_and_where(tmp_path):
     text = "No,Dept,Parts,Labour\n1,SPD,10,5\n2,spd ,7,\n3,Fire,1,1\n"
-    keys = 'columns = { asset_id = "no", cost = ["Parts", "Labour"] }\nconstants = { year = 2020 }\nwhere = { Dept = "SPD" }'
+    keys = (
+        'columns = { asset_id = "no", cost = ["Parts", "Labour"] }\nconstants = { year = 2020 }\n'
+        'where = { Dept = "SPD" }'
+    )
     records = read(tmp_path, "maintenance", text, keys)
     assert (records["cost"].tolist(), str(records["year"][0])[:4]) == ([15, 7], "2020")
     with pytest.raises(InputError, match="selects no row"):
@@ -172,9 +168,7 @@ def test_columns_constants_and_where(tmp_path):
     ],
 )
 def test_one_column_a_year(tmp_path, header, keys):
-    records = read(
-        tmp_path, "maintenance", f"Unit,{header},Total\nA,10,20,30\nB,,5,5\nTotal,10,25,35\n", keys
-    )
+    records = read(tmp_path, "maintenance", f"Unit,{header},Total\nA,10,20,30\nB,,5,5\nTotal,10,25,35\n", keys)
     years = np.datetime_as_string(records["year"], "Y")
     assert list(zip(records["asset_id"].to_pylist(), years, records["cost"], strict=True)) == [
         ("A", "2023", 10),

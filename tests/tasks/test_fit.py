@@ -46,19 +46,12 @@ def test_the_papers_tables_give_its_least_squares_trends(tmp_path):
     results = review(
         tmp_path / "a", NO_INFLATION + "discount_rate = 0.15\ncost_timing = 'start'", salvage=sales, **inputs
     )
-    trends = (
-        results.table("trends")
-        .query("method == 'least_squares'")
-        .groupby("series")["coefficient"]
-        .apply(list)
-    )
+    trends = results.table("trends").query("method == 'least_squares'").groupby("series")["coefficient"].apply(list)
     assert trends["running_cost"] == pytest.approx([0.125313, 0.061602, 0.022598], abs=1e-6)
     assert trends["salvage"] == pytest.approx([0.57, 0.03])
     case = results.table("economic_life_cases").set_index("case").loc[2]
     assert (case["life_years"], case["annual_cost"]) == (4, pytest.approx(501.65, rel=0.003))
-    inflation = (
-        review(tmp_path / "b", inflation=percent, **inputs).table("trends").query("series == 'inflation'")
-    )
+    inflation = review(tmp_path / "b", inflation=percent, **inputs).table("trends").query("series == 'inflation'")
     assert inflation["coefficient"].tolist() == pytest.approx([0.013868, 0.004494, -0.000287], abs=1e-6)
 
 
@@ -89,9 +82,7 @@ def test_another_form_takes_over_only_where_it_predicts_better(tmp_path):
         ][0]
         == "paper"
     )
-    line = review(
-        tmp_path / "line", NO_INFLATION, **exact_fleet(lambda _, n: 200 + 90 * n, range(2012, 2025))
-    )
+    line = review(tmp_path / "line", NO_INFLATION, **exact_fleet(lambda _, n: 200 + 90 * n, range(2012, 2025)))
     assert line.table("class_summary")["running_cost_form"][0] == "paper"
 
 
@@ -124,9 +115,7 @@ def test_old_and_new_are_compared_at_the_same_workload(tmp_path):
 def test_a_dear_asset_gets_its_own_curve_and_one_crash_does_not(tmp_path):
     random = np.random.default_rng(1)
     inputs = exact_fleet(
-        lambda i, n: (
-            (200 + 100 * n) * random.uniform(0.8, 1.2) * (2 if i == 0 else 9 if (i, n) == (1, 5) else 1)
-        ),
+        lambda i, n: (200 + 100 * n) * random.uniform(0.8, 1.2) * (2 if i == 0 else 9 if (i, n) == (1, 5) else 1),
         [2016] * 60,
     )
     assets = review(tmp_path, NO_INFLATION, **inputs).table("recommendations").set_index("asset_id")
@@ -154,9 +143,7 @@ def test_a_thin_class_borrows_and_says_so(tmp_path):
 
 
 def test_one_year_of_one_age_gives_no_answer(tmp_path):
-    assets = review(tmp_path, **exact_fleet(lambda i, n: 500 + i, [2020] * 5, years=[2025])).table(
-        "recommendations"
-    )
+    assets = review(tmp_path, **exact_fleet(lambda i, n: 500 + i, [2020] * 5, years=[2025])).table("recommendations")
     assert assets["reason"].str.contains("ageing cannot be seen").all()
 
 
@@ -180,9 +167,7 @@ def test_a_newer_vintage_that_is_cheaper_to_run_gives_tau(tmp_path):
     results = review(
         tmp_path,
         NO_INFLATION,
-        **exact_fleet(
-            lambda i, n: (200 + 100 * n) * 0.95 ** (starts[i] - 2020) * random.uniform(0.9, 1.1), starts
-        ),
+        **exact_fleet(lambda i, n: (200 + 100 * n) * 0.95 ** (starts[i] - 2020) * random.uniform(0.9, 1.1), starts),
     )
     assert results.table("technology")["advance_factor"][0] == pytest.approx(0.95, abs=0.01)
 

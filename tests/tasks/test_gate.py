@@ -6,8 +6,7 @@ from studies import ASSETS, CURVES, ORDERS, REGISTER, fleet, found, gate
 from econlife.tasks.errors import InputError
 
 RETIRED = (
-    ASSETS.replace("cost\n", "cost,retired_date\n").replace("000\n", "000,\n")
-    + "04,van,2010-01-01,20000,2022-01-01\n"
+    ASSETS.replace("cost\n", "cost,retired_date\n").replace("000\n", "000,\n") + "04,van,2010-01-01,20000,2022-01-01\n"
 )
 
 
@@ -18,7 +17,7 @@ RETIRED = (
         ({"assets": ASSETS + "04,,2015,30000\n"}, "missing_value", [5], "set_aside"),
         ({"assets": ASSETS + "04,van,2015,-5\n"}, "out_of_range", [5], "set_aside"),
         ({"assets": ASSETS + "04,van,1850,30000\n"}, "out_of_range", [5], "set_aside"),
-        ({"assets": ASSETS + "01, VAN,2015-01-01,30000\n"}, "duplicate_row", [5], "left_out"),
+        ({"assets": ASSETS + "01, VAN.,2015-01-01,30000\n"}, "duplicate_row", [5], "left_out"),
         ({"assets": ASSETS + "01,van,2016-01-01,30000\n"}, "conflicting_rows", [2, 5], "set_aside"),
         (
             {"assets": ASSETS + "04,van,2015,0\n05,van,2015,\n06,van,2015,1\n"},
@@ -38,9 +37,7 @@ RETIRED = (
         ),
         ({"maintenance": ORDERS + "02,2022-06-20,1200\n"}, "repeated_order", [5], "kept"),
         (
-            {
-                "maintenance": "WO,asset_id,date,cost\n1,01,2022-06-20,90\n2,01,2022-06-20,90\n1,01,2022-06-20,90\n"
-            },
+            {"maintenance": "WO,asset_id,date,cost\n1,01,2022-06-20,90\n2,01,2022-06-20,90\n1,01,2022-06-20,90\n"},
             "duplicate_order",
             [4],
             "left_out",
@@ -58,11 +55,7 @@ RETIRED = (
             "set_aside",
         ),
         (
-            {
-                "maintenance": ORDERS
-                + "".join(f"01,2023-01-{d},200\n" for d in range(10, 30))
-                + "01,2023-02-05,90000\n"
-            },
+            {"maintenance": ORDERS + "".join(f"01,2023-01-{d},200\n" for d in range(10, 30)) + "01,2023-02-05,90000\n"},
             "cost_outlier",
             [25],
             "kept",
@@ -74,7 +67,7 @@ RETIRED = (
         ({"classes": 'asset_class,replacement_cost\nvan,"(3, 2, 1)"\n'}, "unreadable", [2], "set_aside"),
         ({"curves": CURVES.replace("van,10,", "van,11,")}, "broken_curve", list(range(2, 12)), "set_aside"),
         (
-            {"lifetimes": "asset_class,age_years,failed,entry\nvan,5,yes,6\nvan,5,no,\n"},
+            {"lifetimes": "asset_class,age_years,failed,entry\nvan,5,yes,6\nvan,5,0E+00,\nvan,6,no,\n"},
             "dates_out_of_order",
             [2],
             "set_aside",
@@ -82,7 +75,9 @@ RETIRED = (
     ],
 )
 def test_each_rule_lists_its_rows(tmp_path, inputs, rule, rows, effect):
-    findings = found(gate(tmp_path, **inputs), rule)
+    gated = gate(tmp_path, **inputs)
+    findings = found(gated, rule)
+    assert rule == "unreadable" or not found(gated, "unreadable")
     assert [(row["row"], row["effect"]) for row in findings] == [(number, effect) for number in rows]
     assert findings[0]["message"].startswith(f"{findings[0]['table']}.csv, row {rows[0]}")
 
@@ -129,9 +124,7 @@ def test_fiscal_years(tmp_path):
     totals = "asset_id,Fiscal Year,cost\n02,2019,500\n02,2020,900\n"
     with pytest.raises(InputError, match="fiscal_year_start_month"):
         gate(tmp_path, maintenance=totals)
-    costs = gate(
-        tmp_path, maintenance=totals, keys={"maintenance": "fiscal_year_start_month = 7"}
-    ).portfolio.costs
+    costs = gate(tmp_path, maintenance=totals, keys={"maintenance": "fiscal_year_start_month = 7"}).portfolio.costs
     assert (costs.edges.tolist(), costs.exposure[1].tolist(), costs.amount[1].tolist()) == (
         [2018.5, 2019.5, 2020.5],
         [1, 1],
@@ -200,8 +193,7 @@ def test_a_missing_year_is_unknown_and_not_free(tmp_path):
 
 def test_an_export_appended_twice_counts_once(tmp_path):
     once, twice = (
-        gate(tmp_path, **dated_fleet(lambda o, year, n=n: pd.concat([o] * n))).portfolio.costs.amount
-        for n in (1, 2)
+        gate(tmp_path, **dated_fleet(lambda o, year, n=n: pd.concat([o] * n))).portfolio.costs.amount for n in (1, 2)
     )
     assert twice == pytest.approx(once)
 
@@ -211,27 +203,24 @@ def test_a_rules_severity_can_be_changed(tmp_path):
     assert "25.0%" in gate(tmp_path, "", maintenance=orders).findings.stops[0]
     lenient = gate(tmp_path, '[gate.rules]\nunknown_asset = "warning"', maintenance=orders)
     assert (lenient.findings.stops, found(lenient, "unknown_asset")[0]["effect"]) == ([], "left_out")
-    assert not found(
-        gate(tmp_path, '[gate.rules]\nunknown_asset = "off"', maintenance=orders), "unknown_asset"
-    )
+    assert not found(gate(tmp_path, '[gate.rules]\nunknown_asset = "off"', maintenance=orders), "unknown_asset")
 
 
 def expectation(kind, kwargs):
-    return f'[gate]\nmax_rejected_share = 1\n[[gate.expectations]]\ntable = "maintenance"\ntype = "{kind}"\nkwargs = {{ {kwargs} }}'
+    return (
+        f'[gate]\nmax_rejected_share = 1\n[[gate.expectations]]\ntable = "maintenance"\ntype = "{kind}"\n'
+        f"kwargs = {{ {kwargs} }}"
+    )
 
 
 def test_the_users_own_expectations(tmp_path):
-    gated = gate(
-        tmp_path, expectation("expect_column_values_to_be_between", 'column = "cost", max_value = 1000')
-    )
+    gated = gate(tmp_path, expectation("expect_column_values_to_be_between", 'column = "cost", max_value = 1000'))
     assert [(row["row"], row["effect"]) for row in found(gated, "expect_column_values_to_be_between")] == [
         (3, "set_aside")
     ]
     assert (
         "found 3"
-        in gate(
-            tmp_path, expectation("expect_table_row_count_to_be_between", "min_value = 10")
-        ).findings.stops[0]
+        in gate(tmp_path, expectation("expect_table_row_count_to_be_between", "min_value = 10")).findings.stops[0]
     )
 
 

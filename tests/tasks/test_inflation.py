@@ -32,7 +32,8 @@ LAYOUTS = {
                 [],
                 ["Year", *NAMES, "HALF1", "HALF2"],
             ]
-            + [[y, *(MONTHLY.get((y, m)) for m in range(1, 13)), 1, 2] for y in LEVEL]
+            + [[y, *(MONTHLY.get((y, m)) for m in range(1, 13)), 1, 2] for y in LEVEL],
+            Mine=[["Year", *NAMES], [2020, *range(100, 112)]],
         ),
         "",
     ),
@@ -44,8 +45,10 @@ LAYOUTS = {
         'series = "USA"',
     ),
     "ONS": (
-        '"Title","CPI ANNUAL RATE 00: ALL ITEMS 2015=100"\n"CDID","D7G7"\n"PreUnit",""\n"Unit","%"\n"Release date","17-01-2024"\n"Important notes",\n'
-        + '"2021","2.0"\n"2022","10.0"\n"2022 Q1","7.0"\n"2022 Q2","12.0"\n"2023 Q1","5.0"\n"2023 Q2","3.0"\n"2022 JAN","9.0"\n"2022 FEB","9.5"\n',
+        '"Title","CPI ANNUAL RATE 00: ALL ITEMS 2015=100"\n"CDID","D7G7"\n"PreUnit",""\n"Unit","%"\n'
+        '"Release date","17-01-2024"\n"Important notes",\n'
+        + '"2021","2.0"\n"2022","10.0"\n"2022 Q1","7.0"\n"2022 Q2","12.0"\n"2023 Q1","5.0"\n"2023 Q2","3.0"\n'
+        '"2022 JAN","9.0"\n"2022 FEB","9.5"\n',
         "",
     ),
     "Eurostat": (
@@ -62,6 +65,7 @@ LAYOUTS = {
         'series = "Ireland"',
     ),
     "rate": ("year,rate\n" + "".join(f"{y},{p / 100}\n" for y, p in PERCENT.items()), ""),
+    "total row": ("year,rate\n2021,0.02\n2022,0.1\n2023,0.04\nTotal,3\n", ""),
     "percent": ("Year;Percent\n" + "".join(f"{y};{p}\n".replace(".", ",") for y, p in PERCENT.items()), ""),
     "percent signs": ("year,rate\n" + "".join(f"{y},{p}%\n" for y, p in PERCENT.items()), ""),
     "mapped": (
@@ -105,9 +109,7 @@ def test_monthly_changes_compound(tmp_path):
 
 def test_a_rebased_index_stops_the_run(tmp_path):
     assert (
-        found(gate(tmp_path, inflation="year,index\n2020,250\n2021,255\n2022,100\n"), "unit_change")[0][
-            "effect"
-        ]
+        found(gate(tmp_path, inflation="year,index\n2020,250\n2021,255\n2022,100\n"), "unit_change")[0]["effect"]
         == "stopped"
     )
 
@@ -121,7 +123,5 @@ def test_a_spike_fades_and_a_short_series_is_filled(tmp_path):
     assert table.loc[2026, "rate"] > mean + 0.01
     assert table.loc[[2015, 2025, 2026], "is_forecast"].tolist() == [False, False, True]
     assert "short_inflation" in set(results.table("quality_issues")["rule"])
-    pure = review(tmp_path / "trend", '[fit]\ninflation_forecast = "trend"', inflation=text).table(
-        "inflation"
-    )
+    pure = review(tmp_path / "trend", '[fit]\ninflation_forecast = "trend"', inflation=text).table("inflation")
     assert pure["rate"].iloc[-1] > 0.15

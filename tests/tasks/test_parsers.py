@@ -19,9 +19,7 @@ def numbers(cells, mark):
 
 def orders(tmp_path, keys="", dates=None, costs=None):
     rows = zip(dates or ["2024-01-02"] * len(costs), costs or ["1"] * len(dates), strict=True)
-    return read(
-        tmp_path, "maintenance", "asset_id;date;cost\n" + "".join(f"A;{d};{c}\n" for d, c in rows), keys
-    )
+    return read(tmp_path, "maintenance", "asset_id;date;cost\n" + "".join(f"A;{d};{c}\n" for d, c in rows), keys)
 
 
 @given(
@@ -44,7 +42,7 @@ def test_any_written_amount_reads_back(cents, marks, currency, credit):
         (["1.200", "1.200.300"], [1200, 1200300]),
         (["1.200", "0.125"], [1.2, 0.125]),
         (["$1,200", "(1,200)", "$ -", "$(5)"], [1200, -1200, 0, -5]),
-        (["12,34,567", "1e3", "+4"], [1234567, 1000, 4]),
+        (["12,34,567", "1e3", "+4", "３０．５"], [1234567, 1000, 4, 30.5]),
     ],
 )
 def test_the_column_settles_its_decimal_mark(tmp_path, cells, values):
@@ -71,7 +69,8 @@ def test_what_is_no_number_is_unreadable(cell):
 @given(
     st.dates(dt.date(1950, 1, 1), dt.date(2027, 12, 31)),
     st.sampled_from(
-        [("%Y-%m-%d", ""), ("%Y%m%d", ""), ("%d-%b-%y", ""), ("%B %d, %Y", ""), ("%a %d %b %Y", ""), ("%Y-%m-%dT13:05:00+02:00", ""),
+        [("%Y-%m-%d", ""), ("%Y%m%d", ""), ("%d-%b-%y", ""), ("%B %d, %Y", ""),
+         ("%a %d %b %Y", ""), ("%Y-%m-%dT13:05:00+02:00", ""),
          ("%d/%m/%Y", "dmy"), ("%d.%m.%y", "dmy"), ("%m/%d/%y 3:04 PM", "mdy"), ("%y-%m-%d", "ymd"), ("serial", "")]
     ),
 )  # fmt: skip
@@ -88,6 +87,7 @@ def test_any_written_date_reads_back(day, style):
         (["01.02.2024"], "2024-02-01"),
         (["04-Aug-46"], "1946-08-04"),
         (["2019"], "2019-07-01"),
+        (["01/04/2023", "01/07/2023", "01/10/2023", "01/01/2024"], "2023-04-01"),
         (["2011-12", "2011-03"], "2011-12-15"),
     ],
 )
@@ -133,9 +133,7 @@ def test_a_wrong_fuzzy_number_says_why(text):
         parse_figure(text)
 
 
-NEAR_MISSES = st.text("0123456789.,-+/()[]; :'eE$€%fyqQmarT\u00a0\u2063\n", max_size=14) | st.text(
-    max_size=14
-)
+NEAR_MISSES = st.text("0123456789.,-+/()[]; :'eE$€%fyqQmarT\u00a0\u2063\n", max_size=14) | st.text(max_size=14)
 
 
 @given(st.lists(NEAR_MISSES, min_size=1, max_size=25))

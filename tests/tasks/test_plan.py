@@ -34,8 +34,7 @@ def test_a_budget_below_what_is_mandatory_says_which_year_is_short(tmp_path):
     assert years["backlog_assets"].tolist()[:2] == [2, 0]
     assert results.table("capital_plan")["is_overdue"].sum() == 1
     assert (
-        "2026 is short by 500"
-        in results.table("quality_issues").query("rule == 'budget_shortfall'")["message"].item()
+        "2026 is short by 500" in results.table("quality_issues").query("rule == 'budget_shortfall'")["message"].item()
     )
     assert results.table("plan_summary")["budget_factor"].tolist() == [1, 0.9, 1.1]
 
@@ -49,16 +48,12 @@ def test_pins(tmp_path):
         "a7": 2028,
     }
     extra = results.table("keeping_costs").set_index(["asset_id", "replace_in_years"])["extra_cost"]
-    assert results.table("plan_summary")["delay_cost"].item() == pytest.approx(
-        extra["a1", 0] + extra["a7", 2]
-    )
+    assert results.table("plan_summary")["delay_cost"].item() == pytest.approx(extra["a1", 0] + extra["a7", 2])
     assert len(results.table("quality_issues").query("rule == 'pin'")) == 2
 
 
 def test_a_scenario_equals_a_study_with_its_settings(tmp_path):
-    results = planned(
-        tmp_path / "a", "[scenarios.dear]\nprice_change = 0.9\n[scenarios.tight]\nannual_budget = 2100"
-    )
+    results = planned(tmp_path / "a", "[scenarios.dear]\nprice_change = 0.9\n[scenarios.tight]\nannual_budget = 2100")
     scenarios, changes = results.table("scenarios").set_index("scenario"), results.table("scenario_changes")
     for name, alone in {
         "dear": planned(tmp_path / "b", assets=ASSETS.replace(",1000", ",1900")),
@@ -66,22 +61,15 @@ def test_a_scenario_equals_a_study_with_its_settings(tmp_path):
     }.items():
         assert scenarios.loc[name, "spend"] == pytest.approx(alone.table("capital_plan")["cost"].sum())
         base, other = (
-            r.table("recommendations").set_index("asset_id")["planned_year"].fillna(0)
-            for r in (results, alone)
+            r.table("recommendations").set_index("asset_id")["planned_year"].fillna(0) for r in (results, alone)
         )
-        assert (
-            set(changes[changes["scenario"] == name]["asset_id"]) == set(base.index[base != other]) != set()
-        )
+        assert set(changes[changes["scenario"] == name]["asset_id"]) == set(base.index[base != other]) != set()
 
 
 def test_what_changed_since_the_last_run(tmp_path):
     first = planned(tmp_path)
     assert first.table("changes").empty
-    assets = (
-        ASSETS.replace("a1,van,2024", "a1,van,2023")
-        .replace("a7,van,2018", "a7,van,2024")
-        .replace("a11,", "b,")
-    )
+    assets = ASSETS.replace("a1,van,2024", "a1,van,2023").replace("a7,van,2018", "a7,van,2024").replace("a11,", "b,")
     changes = planned(tmp_path, assets=assets).table("changes")
     assert dict(zip(changes["asset_id"], changes["change"], strict=True)) == {
         "a1": "year",

@@ -20,9 +20,7 @@ def study(tmp_path):
 
 def whole_run(folder):
     """The id of the one run that every table in the folder belongs to."""
-    (run_id,) = {
-        value for name in RESULTS for value in pq.read_table(folder / f"{name}.parquet")["run_id"].to_pylist()
-    }
+    (run_id,) = {value for name in RESULTS for value in pq.read_table(folder / f"{name}.parquet")["run_id"].to_pylist()}
     assert (folder / "report.html").read_text(encoding="utf-8").rstrip().endswith("</html>")
     return run_id
 
@@ -59,7 +57,8 @@ def refuse(*_, **__):
     raise OSError(1, "refused")
 
 DirectRunner.call, pq.ParquetWriter.close = deadly(DirectRunner.call), deadly(pq.ParquetWriter.close, 10)
-os.rename, os.replace, os.symlink = deadly(os.rename), deadly(os.replace), deadly(os.symlink) if links == "True" else refuse
+os.rename, os.replace = deadly(os.rename), deadly(os.replace)
+os.symlink = deadly(os.symlink) if links == "True" else refuse
 for line in sys.stdin:
     if not (child := os.fork()):
         left = int(line)
@@ -104,9 +103,7 @@ def test_a_full_disk_loses_nothing(study, where, monkeypatch):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     monkeypatch.setattr(
-        *{"table": (pq.ParquetWriter, "write_table"), "report": (Path, "write_text"), "flush": (os, "fsync")}[
-            where
-        ],
+        *{"table": (pq.ParquetWriter, "write_table"), "report": (Path, "write_text"), "flush": (os, "fsync")}[where],
         full,
     )
     with pytest.raises(econlife.EconlifeError, match="No space left"):

@@ -13,9 +13,7 @@ NAMES = ["<script>alert(1)</script>", "=1+1", "<img src=x onerror=alert(2)>", "_
 
 @pytest.fixture(scope="module")
 def hostile(tmp_path_factory):
-    assets = REGISTER + "".join(
-        f"{name},<b>van</b>,{2015 + 3 * at}-01-01,1000\n" for at, name in enumerate(NAMES)
-    )
+    assets = REGISTER + "".join(f"{name},<b>van</b>,{2015 + 3 * at}-01-01,1000\n" for at, name in enumerate(NAMES))
     return review(
         tmp_path_factory.mktemp("hostile"),
         "[output]\nworkbook = true",
@@ -25,17 +23,15 @@ def hostile(tmp_path_factory):
 
 
 def test_in_the_workbook_text_stays_text(hostile):
-    rows = list(
-        openpyxl.load_workbook(hostile.folder / "review.xlsx")["recommendations"].iter_rows(min_row=2)
-    )
+    rows = list(openpyxl.load_workbook(hostile.folder / "review.xlsx")["recommendations"].iter_rows(min_row=2))
     assert {(row[0].value, row[0].data_type) for row in rows} == {(name, "s") for name in NAMES}
 
 
 def test_the_page_says_what_it_leaves_to_the_tables(tmp_path, monkeypatch):
     monkeypatch.setattr(page, "ASSETS", 10)
-    assert "the 10 most urgent of 30 assets" in (
-        review(tmp_path, **fleet(30)).folder / "report.html"
-    ).read_text(encoding="utf-8")
+    assert "the 10 most urgent of 30 assets" in (review(tmp_path, **fleet(30)).folder / "report.html").read_text(
+        encoding="utf-8"
+    )
 
 
 @pytest.fixture
@@ -102,7 +98,4 @@ def test_in_the_page_text_stays_text(hostile, visit):
 def test_a_stopped_run_gets_the_quality_page(tmp_path, visit):
     with pytest.raises(econlife.GateError) as stop:
         review(tmp_path, maintenance=ORDERS + f"01,2024-01-01,{NAMES[0]}\n")
-    assert (
-        f"row 5, column cost: '{NAMES[0]}' is no number"
-        in visit(stop.value.folder).locator("#quality").inner_text()
-    )
+    assert f"row 5, column cost: '{NAMES[0]}' is no number" in visit(stop.value.folder).locator("#quality").inner_text()

@@ -33,7 +33,8 @@ def test_typed_curves_agree_with_the_formula_by_hand(tmp_path):
     assert assets.loc["a14", "reason"] == "Replace now: at age 14 it has reached the maximum age of 10."
     assert (
         assets.loc["a7", "reason"]
-        == f"Replace now: another year would cost about 712 in upkeep and lost value, against {best:.0f} a year for a new one."
+        == f"Replace now: another year would cost about 712 in upkeep and lost value, against {best:.0f} a year "
+        "for a new one."
     )
     assert (assets["confidence"] == 1).all()
     assert by_model(results, "annual_cost")["fuzzy_economic_life"].to_numpy() == pytest.approx(best)
@@ -82,11 +83,10 @@ def test_typed_fuzzy_figures_reach_the_fuzzy_models(tmp_path):
                 "salvage_value": map(str, salvage),
             }
         ),
-        classes='asset_class,replacement_cost,lifetime,failure_cost,planned_cost\nvan,"(5900, 5950, 6050, 6100)","(1, 4, 7, 15)",300,300\n',
+        classes="asset_class,replacement_cost,lifetime,failure_cost,planned_cost\n"
+        'van,"(5900, 5950, 6050, 6100)","(1, 4, 7, 15)",300,300\n',
     )
-    assert by_model(results, "annual_cost").loc["m", "fuzzy_economic_life"] == pytest.approx(
-        2851.00, abs=0.006
-    )
+    assert by_model(results, "annual_cost").loc["m", "fuzzy_economic_life"] == pytest.approx(2851.00, abs=0.006)
     assert results.table("fuzzy_costs").loc[0, ["support_low", "support_high"]].tolist() == pytest.approx(
         [2707.3, 2993.9], abs=0.06
     )
@@ -94,9 +94,15 @@ def test_typed_fuzzy_figures_reach_the_fuzzy_models(tmp_path):
 
 def test_each_awkward_class_gets_an_answer_or_a_reason(tmp_path):
     classes = {
-        "typed": '"(1, 4, 7, 15)",1000,300', "from_zero": '"(0, 4, 7, 15)",1000,300', "cheap_failure": '"(1, 4, 7, 15)",200,300',
-        "no_cost": '"(1, 4, 7, 15)",,', "no_failure": ",1000,300", "tied": ",1000,300", "infant": ",1000,300", "falling": ",,",
-    }  # fmt: skip
+        "typed": '"(1, 4, 7, 15)",1000,300',
+        "from_zero": '"(0, 4, 7, 15)",1000,300',
+        "cheap_failure": '"(1, 4, 7, 15)",200,300',
+        "no_cost": '"(1, 4, 7, 15)",,',
+        "no_failure": ",1000,300",
+        "tied": ",1000,300",
+        "infant": ",1000,300",
+        "falling": ",,",
+    }
     rows = CURVES.split("\n", 1)[1]
     falling = "".join(f"falling,{n},{500 - 20 * n},0\n" for n in range(1, 11))
     lifetimes = (
@@ -136,9 +142,7 @@ def test_each_awkward_class_gets_an_answer_or_a_reason(tmp_path):
         assert (status.loc[name, model], words in reason.loc[name, model]) == (state, True), (name, model)
     assets = results.table("recommendations").set_index("asset_id")
     # Having lived one year, it fails in the next with credibility 1/6, at 700 over a planned replacement.
-    assert assets.loc["typed", "next_year_cost"] - assets.loc["no_cost", "next_year_cost"] == pytest.approx(
-        700 / 6
-    )
+    assert assets.loc["typed", "next_year_cost"] - assets.loc["no_cost", "next_year_cost"] == pytest.approx(700 / 6)
 
 
 @pytest.mark.parametrize("rates", [(0.03, 0.03), (0.01, 0.06)])
@@ -155,10 +159,7 @@ def test_a_real_rate_of_zero_or_less(tmp_path, rates):
 
 def test_scaling_all_money_changes_no_decision(tmp_path):
     inputs, money = fleet(60), ("purchase_cost", "cost", "value", "failure_cost")
-    scaled = {
-        name: table.assign(**{c: table[c] * 1024 for c in money if c in table})
-        for name, table in inputs.items()
-    }
+    scaled = {name: table.assign(**{c: table[c] * 1024 for c in money if c in table}) for name, table in inputs.items()}
     small, large = review(tmp_path / "a", **inputs), review(tmp_path / "b", **scaled)
     assert by_model(small, "replace_in_years").equals(by_model(large, "replace_in_years"))
     columns = ["replace_in_years", "window_start_year", "confidence_level"]
@@ -179,14 +180,11 @@ def test_a_failing_model_or_asset_stops_no_other(tmp_path, monkeypatch):
 def test_on_the_example_the_models_are_close_where_theory_says(example):
     assets = example.table("recommendations").set_index("asset_id").query("action != 'no_answer'")
     years, cost, agrees = (
-        by_model(example, column).loc[assets.index]
-        for column in ("replace_in_years", "annual_cost", "agrees")
+        by_model(example, column).loc[assets.index] for column in ("replace_in_years", "annual_cost", "agrees")
     )
     assert (assets["models_compared"] == 6).all()
     assert assets["models_agreeing"].tolist() == agrees.sum(axis=1).tolist()
-    assert cost["fuzzy_economic_life"].to_numpy() == pytest.approx(
-        cost["economic_life"].to_numpy(), rel=0.002
-    )
+    assert cost["fuzzy_economic_life"].to_numpy() == pytest.approx(cost["economic_life"].to_numpy(), rel=0.002)
     assert np.median(np.abs(cost["technology"] / cost["keep_replace"] - 1)) < 0.05
     assert (agrees[COST_MODELS].astype(bool).mean() > 0.7).all()
     assert (years["weibull_age_replacement"] >= assets["replace_in_years"]).mean() > 0.95

@@ -40,7 +40,7 @@ def test_sqlite_gives_the_same_tables_as_a_file(tmp_path, sqlite):
 
 
 @pytest.mark.parametrize(
-    ("query", "message"), [("select * from nothing", "no such table"), ("delete from orders", "readonly")]
+    ("query", "message"), [("select * from absent", "no such table"), ("delete from orders", "readonly")]
 )
 def test_a_lasting_fault_is_not_tried_again_and_changes_nothing(tmp_path, sqlite, waits, query, message):
     with pytest.raises(econlife.InputError, match=message):
@@ -58,9 +58,7 @@ def test_a_missing_database_file_is_not_created(tmp_path):
 def test_a_server_that_is_down_is_tried_again(tmp_path, waits, monkeypatch, caplog):
     monkeypatch.setenv("FLEET_PASSWORD", "s3cr@t word")
     with caplog.at_level(logging.DEBUG), pytest.raises(PassingError) as error:
-        from_database(
-            tmp_path, f"postgresql://me@127.0.0.1:{free_port()}/db", more='password_env = "FLEET_PASSWORD"'
-        )
+        from_database(tmp_path, f"postgresql://me@127.0.0.1:{free_port()}/db", more='password_env = "FLEET_PASSWORD"')
     assert waits == list(steps.RETRY_SECONDS)
     assert "s3cr" not in caplog.text + str(error.value) + str(error.value.__context__)
 
