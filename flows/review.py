@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, nullcontext
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 from zoneinfo import ZoneInfo
 
 from .environment import configure_prefect
@@ -16,7 +16,6 @@ from prefect import Task, flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 
 from ..tasks.errors import EconlifeError, GateError, PassingError
 from ..tasks.report.summary import finding_counts, summary_text
@@ -31,29 +30,30 @@ from .workers import dask_client, in_order, worker_count
 T = TypeVar("T")
 
 
+class _Sealed(Generic[T]):
+    """Data that Prefect and Dask must not walk or rebuild, nor hold on to once it has been taken out."""
+
+    def __init__(self, content: T) -> None:
+        self._held = [content]
+
+    def take(self) -> T:
+        return self._held.pop()
+
+    def look(self) -> T:
+        return self._held[0]
+
+
 @task(name="solve partition", cache_policy=NO_CACHE, persist_result=False)
-def _solve_partition(part: Partition) -> list[Solved]:
-    return [solve_partition(part)]  # in a list that the caller empties, since Prefect holds on to results
-
-
-class _Opened:
-    def __init__(self, future: Any) -> None:
-        self.future = future
-
-    def result(self) -> Solved:
-        solved: Solved = self.future.result().pop()
-        return solved
+def _solve_partition(part: _Sealed[Partition]) -> _Sealed[Solved]:
+    return _Sealed(solve_partition(part.look()))
 
 
 class _PrefectRunner:
     def call(self, name: str, work: Callable[[], T]) -> T:
-        # The data stay in the closure: Prefect would hash and walk arguments, and hold on to a result.
-        held: list[T] = []
+        def step() -> _Sealed[T]:  # its inputs stay in the closure, since Prefect would walk arguments
+            return _Sealed(work())
 
-        def step() -> None:
-            held.append(work())
-
-        Task(
+        return Task(
             step,
             name=name,
             cache_policy=NO_CACHE,
@@ -61,8 +61,7 @@ class _PrefectRunner:
             retries=len(steps.RETRY_SECONDS),
             retry_delay_seconds=list(steps.RETRY_SECONDS),
             retry_condition_fn=lambda _task, _run, state: isinstance(state.data, PassingError),
-        )()
-        return held.pop()
+        )().take()
 
     def solve(self, parts: Sequence[Partition], how: RunSection) -> Iterator[Solved]:
         with ExitStack() as stack:
@@ -77,9 +76,8 @@ class _PrefectRunner:
                     max_workers=worker_count(how)
                 )
             stack.enter_context(runner)
-            yield from in_order(
-                lambda part: _Opened(runner.submit(_solve_partition, {"part": quote(part)})), parts, how
-            )
+            for sealed in in_order(lambda part: runner.submit(_solve_partition, {"part": _Sealed(part)}), parts, how):
+                yield sealed.take()
 
 
 @flow(name="econlife-review", persist_result=False)

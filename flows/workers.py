@@ -8,7 +8,7 @@ from typing import Any
 
 from ..tasks.errors import InputError
 from ..tasks.settings import RunSection
-from ..tasks.solve.partitions import Partition, Solved
+from ..tasks.solve.partitions import Partition
 
 _MOST_BY_DEFAULT = 8
 
@@ -18,7 +18,7 @@ def worker_count(how: RunSection) -> int:
     return how.workers or (_MOST_BY_DEFAULT if how.dask_scheduler else min(cores, _MOST_BY_DEFAULT))
 
 
-def in_order(submit: Callable[[Partition], Any], parts: Sequence[Partition], how: RunSection) -> Iterator[Solved]:
+def in_order(submit: Callable[[Partition], Any], parts: Sequence[Partition], how: RunSection) -> Iterator[Any]:
     """The results of the futures that `submit` gives. Only a few are under way at once, which bounds the memory."""
     pending: deque[Any] = deque()
     for part in parts:

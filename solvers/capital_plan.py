@@ -227,12 +227,12 @@ def _relax(problem: _Problem, budget: Floats) -> tuple[Ints, Bools, Floats]:
         share, dual, total = _linear(np.concatenate(costs) / size, one_each, np.vstack(spends).T / size, budget / size)
         if total * size - best <= 2e-4 * abs(best) + 1e-9:
             break
-    shares = share.reshape(len(answers), groups)
+    weights = share.reshape(len(answers), groups)
     year = np.zeros(count, dtype=np.int64)
     for at, answer in enumerate(answers):
-        np.copyto(year, answer, where=(shares.argmax(axis=0) == at)[group])
+        np.copyto(year, answer, where=(weights.argmax(axis=0) == at)[group])
     # At most one group a year is split. Solving those again, under what the rest leave, keeps the optimum.
-    is_mixed = (shares.max(axis=0) < 1 - 1e-9)[group]
+    is_mixed = (weights.max(axis=0) < 1 - 1e-9)[group]
     mixed, whole, split = np.flatnonzero(is_mixed), np.flatnonzero(~is_mixed), np.zeros(count, dtype=bool)
     if len(mixed):
         room = np.maximum(budget - problem.take(whole).spend(year[whole])[0], 0)

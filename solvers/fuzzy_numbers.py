@@ -50,7 +50,7 @@ def credibility(points: Floats, value: ArrayLike) -> Floats:
 def credibility_quantile(points: Floats, share: Floats) -> Floats:
     """The inverse of `credibility`. Its mean over all shares is Yager's index."""
     a, b, c, d = np.moveaxis(points, -1, 0)
-    return np.where(share < 0.5, a + 2 * share * (b - a), d - 2 * (1 - share) * (d - c))
+    return floats(np.where(share < 0.5, a + 2 * share * (b - a), d - 2 * (1 - share) * (d - c)))
 
 
 @dataclass(frozen=True)

@@ -133,6 +133,13 @@ def clean_text(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return pc.utf8_trim(pc.fill_null(column, "") if column.null_count else column, SPACES + NATIVE)
 
 
+def as_text(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Text with no nulls, and untouched if it is that already."""
+    if not is_text(column):
+        return clean_text(column)
+    return pc.fill_null(column, "") if column.null_count else column
+
+
 def distinct(column: pa.ChunkedArray) -> tuple[pa.Array, Ints]:
     """The different values of a column without nulls, and each row's position among them."""
     chunks = pc.dictionary_encode(column).chunks

@@ -1,6 +1,7 @@
 """From cells to typed columns."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,7 +14,7 @@ from ..errors import InputError
 from ..fuzzy_text import Figure, looks_fuzzy, parse_figure
 from ..schema.inputs import Column, InputTable
 from ..settings import Source
-from .cells import NULL_WORDS, SPACES, Cells, clean_text, distinct, flags
+from .cells import SPACES, Cells, as_text, clean_text, distinct, is_blank
 from .dates import Dates, scan_dates
 from .numbers import Numbers, choose_mark, scan_numbers
 
@@ -42,26 +43,27 @@ def type_columns(
     typed = Typed()
     numbers: dict[tuple[str, int], Numbers] = {}
     dates: dict[str, Dates] = {}
-    for name, positions in columns.items():
-        column, raw = table.column(name), cells.columns[positions[0]]
-        if column.kind in ("id", "text"):
-            typed.values[name] = _words(raw, column.kind == "id")
-        elif column.kind == "flag":
-            words, position = distinct(pc.utf8_lower(clean_text(raw)))
-            meanings = [
-                next((flag for flag, spelt in _FLAGS.items() if spelt.fullmatch(word)), np.nan)
-                for word in words.to_pylist()
-            ]
-            typed.values[name] = np.array(meanings)[position]
-            typed.unreadable[name] = (
-                np.isnan(typed.values[name]) & ~flags(pc.is_in(words, pa.array(NULL_WORDS)))[position]
-            )
-        elif column.kind == "date":
-            dates[name] = scan_dates(raw, latest_year)
+
+    def scan_column(name: str, at: int) -> Any:
+        kind, raw = table.column(name).kind, cells.columns[at]
+        if kind in ("id", "text"):
+            return _ids(raw) if kind == "id" else _words(raw)
+        if kind == "flag":
+            return _flags(raw)
+        return scan_dates(raw, latest_year) if kind == "date" else scan_numbers(raw, source.decimal)
+
+    places = [(name, at) for name, positions in columns.items() for at in positions]
+    with ThreadPoolExecutor(4) as pool:  # Arrow works on one column with one core
+        scans = list(pool.map(lambda place: scan_column(*place), places))
+    for (name, at), scanned in zip(places, scans, strict=True):
+        if isinstance(scanned, Numbers):
+            numbers[name, at] = scanned
+        elif isinstance(scanned, Dates):
+            dates[name] = scanned
+        elif isinstance(scanned, tuple):
+            typed.values[name], typed.unreadable[name] = scanned
         else:
-            numbers |= {
-                (name, position): scan_numbers(cells.columns[position], source.decimal) for position in positions
-            }
+            typed.values[name] = scanned
     for (name, at), scan in numbers.items():
         column = table.column(name)
         values, unreadable = scan.read(
@@ -84,13 +86,25 @@ def type_columns(
     return typed
 
 
-def _words(raw: pa.ChunkedArray, is_id: bool) -> pa.ChunkedArray:
+def _flags(raw: pa.ChunkedArray) -> tuple[Floats, Bools]:
+    """1, 0 or NaN; and whether each cell is unreadable."""
+    words, position = distinct(pc.utf8_lower(clean_text(raw)))
+    meant = np.array(
+        [next((flag for flag, spelt in _FLAGS.items() if spelt.fullmatch(word)), np.nan) for word in words.to_pylist()]
+    )
+    return meant[position], (np.isnan(meant) & ~is_blank(words))[position]
+
+
+def _words(raw: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Names, of which there are few: they are tidied once each, and the column rebuilt only if one changes."""
+    text = as_text(raw)
+    words, position = distinct(text)
+    tidy = pc.utf8_normalize(pc.replace_substring_regex(clean_text(words), f"[{SPACES}]+", " "), "NFC")
+    return text if tidy.equals(words) else pa.chunked_array([tidy.take(position)])
+
+
+def _ids(raw: pa.ChunkedArray) -> pa.ChunkedArray:
     text = clean_text(raw)
-    if not is_id:
-        words, position = distinct(text)
-        return pa.chunked_array(
-            [pc.utf8_normalize(pc.replace_substring_regex(words, f"[{SPACES}]+", " "), "NFC").take(position)]
-        )
     # Spreadsheets are made to keep leading zeros by ="01035" or '01035.
     if any(cell.startswith(('="', "'")) for cell in text[:1000].to_pylist()):
         text = pc.replace_substring_regex(text, r"""^="(.*)"$|^'([0-9]+)$""", r"\1\2")

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...solvers.arrays import Bools, Floats, Ints
-from .cells import NATIVE, SPACES, clean_text, distinct, flags, is_blank, is_text
+from .cells import NATIVE, SPACES, as_text, distinct, flags, is_blank
 
 _CURRENCY = (
     r"(?:(?:US|CA|AU|NZ|HK|[ACRS])?\$|[€£¥₹₩₽₺]|USD|EUR|GBP|CAD|AUD|NZD|CHF|JPY|INR|SEK|NOK|DKK|PLN|ZAR|kr\.?|zł|Kč|"
@@ -62,7 +62,7 @@ def scan_numbers(column: pa.ChunkedArray, mark: str | None = None) -> Numbers:
     kind = column.type
     if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
         return _plain(column.cast(pa.float64(), safe=False), 0)
-    text = pc.fill_null(column, "") if is_text(column) else clean_text(column)
+    text = as_text(column)
     # The usual export casts at once. Its first rows must show that the point is no thousands mark.
     sure = any(re.search(r"\.([0-9]{1,2}|[0-9]{4,})$", cell) for cell in text[:2000].to_pylist())
     if mark != "," and (sure or not pc.any(pc.match_substring(text, ".")).as_py()):

@@ -200,3 +200,9 @@ def test_each_assets_curves_on_request(tmp_path):
         assets["annual_cost"].to_numpy()
     )
     assert (curves["running_cost_low"] < curves["running_cost_high"]).all()
+
+
+def test_far_from_its_horizon_the_recursion_finds_the_recommended_year(tmp_path):
+    results = review(tmp_path, "horizon_years = 50\nfuture_inflation = 0.02", **fleet(60))
+    recommended = results.table("recommendations").set_index("asset_id")["replace_in_years"]
+    assert (by_model(results, "replace_in_years")["keep_replace"] - recommended).abs().max() <= 1
