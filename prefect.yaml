@@ -4,7 +4,7 @@ name: econlife
 
 pull:
   - prefect.deployments.steps.set_working_directory:
-      directory: .
+      directory: "{{ $PWD }}"  # where the worker was started; or name the folder that holds the study
 
 deployments:
   - name: quarterly-review

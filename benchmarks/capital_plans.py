@@ -41,11 +41,7 @@ def problem(assets, seed=0):
         [choices_of(Batch(c.model, c.assets, economy, fitted.draws, settings)) for c in fitted.classes]
     )
     pins = np.full(assets, FREE)
-    return (
-        choices,
-        replace(economy, budget=[BUDGET_SHARE * make_plan(choices, economy, pins).need.mean()]),
-        pins,
-    )
+    return (choices, replace(economy, budget=[BUDGET_SHARE * make_plan(choices, economy, pins).need.mean()]), pins)
 
 
 def main():

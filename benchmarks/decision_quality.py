@@ -105,10 +105,7 @@ def one_fleet(seed, spread, assets=ASSETS):
         study = write_study(Path(folder), inputs, f"discount_rate = {RATE}\nfuture_inflation = {INFLATION}")
         results = econlife.run_review(study, Path(folder, "results"))
         ids = fleet.tables["assets"]["asset_id"].to_pylist()[:assets]
-        ours, history = (
-            results.table("recommendations").set_index("asset_id").loc[ids],
-            results.table("cost_history"),
-        )
+        ours, history = (results.table("recommendations").set_index("asset_id").loc[ids], results.table("cost_history"))
 
     kind, price, level, slope = (values[:assets] for values in (fleet.kind, fleet.price, fleet.level, fleet.slope))
     age, rows = np.floor(NOW - fleet.start[:assets] + 0.5).astype(int), np.arange(assets)

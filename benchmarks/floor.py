@@ -11,13 +11,7 @@ from pathlib import Path
 import pyarrow.parquet as pq
 from pyarrow import csv
 
-for library in (
-    "pandas",
-    "scipy.optimize",
-    "statsmodels.regression.linear_model",
-    "great_expectations",
-    "jinja2",
-):
+for library in ("pandas", "scipy.optimize", "statsmodels.regression.linear_model", "great_expectations", "jinja2"):
     importlib.import_module(library)
 
 inputs, tables, out = map(Path, sys.argv[1:])

@@ -89,10 +89,7 @@ def whole_run(folder):
     large, memory = review(folder / "large" / "study.toml", "--direct")
     show(
         "Whole run, 1,000,000 assets",
-        {
-            "times the time of 100,000": f"{large / seconds:.1f} ({large:.0f} s)",
-            "peak memory": f"{memory:.1f} GB",
-        },
+        {"times the time of 100,000": f"{large / seconds:.1f} ({large:.0f} s)", "peak memory": f"{memory:.1f} GB"},
     )
 
 
@@ -147,8 +144,8 @@ def weibull(_, assets=10_000, chunk=1_000):
         theirs = peer()
         figures = {
             "times as fast as relife": f"{best_time(peer) / best_time(ours):.1f}",
-            "wrong, ours": wrong(ours()),
-            "wrong, relife": wrong(theirs),
+            "wrong or unanswered, ours": wrong(ours()),
+            "wrong or unanswered, relife": wrong(theirs),
         }
     show(f"Weibull optimum, {assets:,} different assets", figures)
 

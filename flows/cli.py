@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs, so that `--help` answers at once."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -34,11 +35,7 @@ def _parser() -> argparse.ArgumentParser:
             )
         if out:
             sub.add_argument(
-                "--out",
-                type=Path,
-                default=Path("results"),
-                metavar="DIR",
-                help="the results folder (default: results)",
+                "--out", type=Path, default=Path("results"), metavar="DIR", help="the results folder (default: results)"
             )
         return sub
 
@@ -60,10 +57,7 @@ def _parser() -> argparse.ArgumentParser:
         "--timezone", default="UTC", help="of the schedule and of as_of, such as Europe/London (default: UTC)"
     )
     serve.add_argument(
-        "--port",
-        type=int,
-        default=4200,
-        help="of the server started when PREFECT_API_URL is not set (default: 4200)",
+        "--port", type=int, default=4200, help="of the server started when PREFECT_API_URL is not set (default: 4200)"
     )
     command("papers", "Show each paper's worked example beside ours.")
     return parser
@@ -74,6 +68,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console cannot show every name
+    gc.set_threshold(200_000, 20, 100)  # the libraries make millions of objects as they load, and none is garbage
     from . import commands
 
     try:

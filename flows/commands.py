@@ -89,12 +89,7 @@ def backtest(arguments: Namespace) -> None:
         gated = run_gate(read_inputs(study, DirectRunner(), Progress()), study.settings)
         if gated.findings.stops:
             raise GateError(
-                "\n".join(
-                    [
-                        "The quality gate stopped the backtest.",
-                        *(f"- {stop}" for stop in gated.findings.stops),
-                    ]
-                )
+                "\n".join(["The quality gate stopped the backtest.", *(f"- {stop}" for stop in gated.findings.stops)])
             )
         scores = run_backtest(gated.portfolio, study.settings, arguments.years)
     _say(backtest_text(scores))

@@ -25,6 +25,11 @@ def pick(values: Floats, index: ArrayLike) -> Floats:
     return np.take_along_axis(values, at[..., None], axis=-1)[..., 0]
 
 
+def weighted_sum(points: Floats, weights: Floats) -> Floats:
+    """Over a short last axis, term by term. A matrix product would round differently in a batch of another size."""
+    return np.asarray(sum(points[..., at] * weights[..., at] for at in range(points.shape[-1])))
+
+
 def latest_minimum(values: Floats, scale: ArrayLike) -> Ints:
     """Index of the least value on the last axis. Ties go to the latest: money is not spent for nothing."""
     tied = values <= (values.min(axis=-1) + TIE * np.abs(floats(scale)))[..., None]

@@ -95,8 +95,7 @@ def capital_plan(
     life = np.clip(np.broadcast_to(np.asarray(successor_life_years), len(delay)), 1, horizon) - 1
     pattern = purchase_years(options[None], np.arange(1, horizon + 1)[:, None], horizon) * floats(price_index)
     late = np.maximum(
-        options - np.broadcast_to(horizon if deadline is None else np.asarray(deadline), len(delay))[:, None],
-        0,
+        options - np.broadcast_to(horizon if deadline is None else np.asarray(deadline), len(delay))[:, None], 0
     )
     barred = options < np.minimum(np.asarray(earliest), horizon)[..., None]
     worst = delay.max(axis=1)
@@ -241,14 +240,7 @@ def _relax(problem: _Problem, budget: Floats) -> tuple[Ints, Bools, Floats]:
 
 
 def _linear(cost: Floats, one_each: Any, spend: Floats, budget: Floats) -> tuple[Floats, Floats, float]:
-    found = linprog(
-        cost,
-        A_ub=spend,
-        b_ub=budget,
-        A_eq=one_each,
-        b_eq=np.ones(one_each.shape[0]),
-        method="highs-ds",
-    )
+    found = linprog(cost, A_ub=spend, b_ub=budget, A_eq=one_each, b_eq=np.ones(one_each.shape[0]), method="highs-ds")
     if found.x is None or found.fun is None:
         raise RuntimeError(f"HiGHS could not solve the plan's relaxation: {found.message}")
     return found.x, np.maximum(-found.ineqlin.marginals, 0), float(found.fun)

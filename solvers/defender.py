@@ -29,10 +29,7 @@ class Timing:
 
 
 def keeping_costs(
-    running_cost: ArrayLike,
-    salvage_value: ArrayLike,
-    challenger_annual_cost: ArrayLike,
-    discounting: Discounting,
+    running_cost: ArrayLike, salvage_value: ArrayLike, challenger_annual_cost: ArrayLike, discounting: Discounting
 ) -> Floats:
     """X(0)…X(n), with no maximum age."""
     running, salvage = floats(running_cost), floats(salvage_value)

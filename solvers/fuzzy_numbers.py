@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, floats
+from .arrays import Floats, floats, weighted_sum
 
 _MIRROR = [3, 2, 1, 0, 7, 6, 5, 4]
 
@@ -89,7 +89,7 @@ class Type2:
 
     def dttrt(self) -> Floats:
         """Kahraman's defuzzified value. Heights below 1 shrink it."""
-        return np.asarray((self.points * dttrt_weights(self.heights)).sum(axis=-1))
+        return weighted_sum(self.points, dttrt_weights(self.heights))
 
 
 def common_heights(*numbers: Type2) -> tuple[float, ...]:

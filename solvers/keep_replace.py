@@ -16,7 +16,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import TIE, Bools, Floats, Ints, floats
+from .arrays import TIE, Bools, Floats, Ints, floats, weighted_sum
 from .discounting import Discounting
 from .fuzzy_numbers import Type2, common_heights, dttrt_weights
 
@@ -97,7 +97,7 @@ def keep_replace(
 
     flows = _flows(price, incumbent, successor, horizon_years, shape, as_points=bool(fuzzy))
     weights = dttrt_weights(heights) / dttrt_weights(heights).sum()
-    scores = _each(flows, lambda points: np.einsum("...k,k->...", points, weights)) if fuzzy else flows
+    scores = _each(flows, lambda points: weighted_sum(points, weights)) if fuzzy else flows
     keep, replace, may_keep, may_replace = _recurse(scores, start, pay, old_limit, new_limit)
     asset, replaced, capped = _tied_policies(may_keep, may_replace, max_policies)
     value = np.maximum(keep, replace)

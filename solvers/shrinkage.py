@@ -128,25 +128,28 @@ def own_effects(rate: Floats, expected: Floats, exposure: Floats, tilt: Floats, 
     median = expected * np.exp(-0.5 * log_variance(variation.spread, tilt))
     weight = exposure * median ** (2 - p) / variation.dispersion
     ratio, noise = np.maximum(rate, 0.0) / median, np.maximum(weight, 1e-300) ** -0.5
-    level, slope = np.zeros(len(rate)), np.zeros(len(rate))
-    for _ in range(50):
-        factor = np.exp(level[:, None] + slope[:, None] * tilt)
-        scaled = weight * factor ** (1 - p)
-        capped = np.minimum(ratio, factor + _MOST_DEVIATIONS * noise * factor ** (p / 2))
+    level, slope = np.zeros((2, len(rate)))
+    covariance, rows = np.zeros((len(rate), 2, 2)), np.arange(len(rate))
+    for _ in range(60):
+        a, b, z = level[rows], slope[rows], tilt[rows]
+        factor = np.exp(a[:, None] + b[:, None] * z)
+        scaled = weight[rows] * factor ** (1 - p)
+        allowed = np.maximum(_MOST_DEVIATIONS * noise[rows] * factor ** (p / 2), factor / 2)
+        capped = np.minimum(ratio[rows], factor + allowed)
         score = scaled * (capped - factor)
         curvature = scaled * ((2 - p) * factor + (p - 1) * capped)
-        g0 = score.sum(axis=1) - precision[0, 0] * level - precision[0, 1] * slope
-        g1 = (score * tilt).sum(axis=1) - precision[0, 1] * level - precision[1, 1] * slope
+        g0 = score.sum(axis=1) - precision[0, 0] * a - precision[0, 1] * b
+        g1 = (score * z).sum(axis=1) - precision[0, 1] * a - precision[1, 1] * b
         h00 = curvature.sum(axis=1) + precision[0, 0]
-        h01 = (curvature * tilt).sum(axis=1) + precision[0, 1]
-        h11 = (curvature * tilt**2).sum(axis=1) + precision[1, 1]
+        h01 = (curvature * z).sum(axis=1) + precision[0, 1]
+        h11 = (curvature * z**2).sum(axis=1) + precision[1, 1]
         # Solved by hand: `np.linalg.solve` fails for the whole batch if one asset is singular.
         determinant = np.maximum(h00 * h11 - h01**2, 1e-14 * h00 * h11)
+        covariance[rows] = np.stack([h11, -h01, -h01, h00], axis=-1).reshape(-1, 2, 2) / determinant[:, None, None]
         step_level, step_slope = (h11 * g0 - h01 * g1) / determinant, (h00 * g1 - h01 * g0) / determinant
         size = np.maximum(np.abs(step_level), np.abs(step_slope))
-        level += step_level / np.maximum(size, 1.0)
-        slope += step_slope / np.maximum(size, 1.0)
-        if size.max(initial=0.0) < 1e-7:
+        level[rows] += step_level / np.maximum(size, 1.0)
+        slope[rows] += step_slope / np.maximum(size, 1.0)
+        if not len(rows := rows[size > 1e-6]):
             break
-    covariance = np.stack([h11, -h01, -h01, h00], axis=-1).reshape(-1, 2, 2) / determinant[:, None, None]
     return OwnEffects(level, slope, covariance)

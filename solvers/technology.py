@@ -135,9 +135,7 @@ def technology_schedule(problem: TechnologyProblem) -> Schedule:
         replace_at[at, machines] = True
         at = following[at, machines]
     return Schedule(
-        replace_at[:-1].T.reshape(*terms.shape, periods),
-        first.reshape(terms.shape),
-        cost.reshape(terms.shape),
+        replace_at[:-1].T.reshape(*terms.shape, periods), first.reshape(terms.shape), cost.reshape(terms.shape)
     )
 
 
@@ -149,10 +147,7 @@ def technology_criterion(problem: TechnologyProblem) -> Criterion:
     new_keep, new_replace, u_new = _outlook(terms, terms.new_cost[0], terms.price[0])
     keep_now, replace_now = old_keep[0], old_replace[0]
     new_keep[0], new_replace[0] = True, False
-    possible, certain = (
-        ~np.where(replace_now, new_keep, old_keep),
-        np.where(replace_now, new_replace, old_replace),
-    )
+    possible, certain = (~np.where(replace_now, new_keep, old_keep), np.where(replace_now, new_replace, old_replace))
     latest = np.where(certain.any(axis=0), certain.argmax(axis=0), last - possible[::-1].argmax(axis=0))
 
     v_star, holds = np.full(len(keep_now), last), np.ones(len(keep_now), dtype=bool)

@@ -149,12 +149,7 @@ def backtest_text(forecasts: pd.DataFrame) -> str:
         errors = {method: rows[method] - rows["actual"] for method in METHODS}
         total = max(float(rows["actual"].sum()), 1e-9)
         table = [
-            (
-                method,
-                money(error.abs().mean()),
-                money(np.sqrt((error**2).mean())),
-                f"{error.sum() / total:+.1%}",
-            )
+            (method, money(error.abs().mean()), money(np.sqrt((error**2).mean())), f"{error.sum() / total:+.1%}")
             for method, error in errors.items()
         ]
         held = rows["actual"].between(rows["low"], rows["high"]).mean()

@@ -75,20 +75,8 @@ def _gajanana(paper: Figures) -> Iterator[Comparison]:
             why,
         )
     for name, form, values, key, why in (
-        (
-            "Running cost",
-            RUNNING_FORMS[0],
-            "running_cost",
-            "cost",
-            "Its normal equations are not least squares",
-        ),
-        (
-            "Inflation",
-            INFLATION_FORM,
-            "inflation_percent",
-            "inflation",
-            "Its Table 1 does not give its trend",
-        ),
+        ("Running cost", RUNNING_FORMS[0], "running_cost", "cost", "Its normal equations are not least squares"),
+        ("Inflation", INFLATION_FORM, "inflation_percent", "inflation", "Its Table 1 does not give its trend"),
     ):
         trend = least_squares_trend(form, n, np.array(paper[values]))
         assert trend is not None
@@ -135,10 +123,7 @@ def _cakir(paper: Figures) -> Iterator[Comparison]:
         f"Its scores are four times DTtrT, which is {score:.3f}",
     )
     yield Comparison(
-        "Stage 1, keep",
-        f"{paper['printed_keep_score']}",
-        f"{best.keep_value * as_printed:.4f}",
-        "A slip in its tables",
+        "Stage 1, keep", f"{paper['printed_keep_score']}", f"{best.keep_value * as_printed:.4f}", "A slip in its tables"
     )
     yield Comparison(
         "Value (upper, then lower points)",
@@ -153,11 +138,7 @@ def _zhang(paper: Figures) -> Iterator[Comparison]:
     for method in ("exact", "spsa"):
         first = fuzzy_age_replacement(one["lifetime"], one["failure_cost"], one["planned_cost"], method)
         second = credibility_age_replacement(
-            lambda age: np.sqrt(age - 9) / 6,
-            tuple(two["support"]),
-            two["failure_cost"],
-            two["planned_cost"],
-            method,
+            lambda age: np.sqrt(age - 9) / 6, tuple(two["support"]), two["failure_cost"], two["planned_cost"], method
         )
         for name, example, best, why in (
             ("Example 1", one, first, "The lifetime reaches down to zero, so the expectation is infinite"),

@@ -83,12 +83,7 @@ class Publication:
             *(f"- {stop}" for stop in gated.findings.stops),
         ]
         return GateError(
-            "\n".join(
-                [
-                    *lines,
-                    f"Every finding is in {folder / 'report.html'} and quality_issues.parquet beside it.",
-                ]
-            ),
+            "\n".join([*lines, f"Every finding is in {folder / 'report.html'} and quality_issues.parquet beside it."]),
             folder,
         )
 

@@ -19,10 +19,7 @@ _NOTE = "Every file here is synthetic: `econlife init` made it. No asset, cost o
 def starter_tables(assets: int, seed: int) -> dict[str, pd.DataFrame]:
     """The inputs, with the few faults that real exports have."""
     tables = {name: table.to_pandas() for name, table in simulate(assets, seed).tables.items()}
-    register, orders = (
-        tables["assets"],
-        tables["maintenance"].sort_values(["date", "asset_id"], ignore_index=True),
-    )
+    register, orders = (tables["assets"], tables["maintenance"].sort_values(["date", "asset_id"], ignore_index=True))
     random = np.random.default_rng(seed)
     orders.insert(0, "work_order_id", np.arange(len(orders)) + 100_001)
     accidents = random.random(len(orders)) < 0.01
@@ -45,7 +42,8 @@ def starter_tables(assets: int, seed: int) -> dict[str, pd.DataFrame]:
             "2023-02-30",
         )
         orders = pd.concat([orders, orders.loc[[twice]]])
-    return tables | {"assets": register.sort_values("asset_id"), "maintenance": orders}
+    tables |= {"assets": register.sort_values("asset_id"), "maintenance": orders}
+    return {name: table for name, table in tables.items() if len(table)}
 
 
 def write_data(folder: Path, assets: int, seed: int) -> None:
@@ -75,6 +73,8 @@ def write_starter(folder: Path, assets: int, seed: int) -> Path:
     )
     try:
         write_data(folder / "data", assets, seed)
+        if not (folder / "data" / "salvage.csv").exists():  # a very small portfolio may have sold nothing
+            text = re.sub(r"\[inputs\.salvage\].*\n.*\n\n", "", text)
         study.write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another folder.") from None

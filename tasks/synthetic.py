@@ -39,16 +39,7 @@ class Kind:
 
 KINDS = (
     Kind(
-        "Sedan",
-        0.26,
-        32_000,
-        lambda n: 0.02 + 0.016 * n,
-        lambda n: 0.82 * 0.84**n,
-        12,
-        11_000,
-        (3.0, 24),
-        38_000,
-        20,
+        "Sedan", 0.26, 32_000, lambda n: 0.02 + 0.016 * n, lambda n: 0.82 * 0.84**n, 12, 11_000, (3.0, 24), 38_000, 20
     ),
     Kind(
         "Pickup",
@@ -245,13 +236,7 @@ def simulate(
         "failure_cost": of_kind("failure_cost", every),
     }
     return Fleet(
-        {name: pa.table(columns) for name, columns in tables.items()},
-        kind,
-        start,
-        price,
-        level,
-        slope,
-        workload,
+        {name: pa.table(columns) for name, columns in tables.items()}, kind, start, price, level, slope, workload
     )
 
 

@@ -40,10 +40,7 @@ def cli(capsys):
 @pytest.fixture
 def postgres():
     """Load work orders into the PostgreSQL that `.ci/run` starts. Gives its URL and its password."""
-    url, password = (
-        os.environ.get("ECONLIFE_TEST_POSTGRES_URL"),
-        os.environ.get("ECONLIFE_TEST_POSTGRES_PASSWORD"),
-    )
+    url, password = (os.environ.get("ECONLIFE_TEST_POSTGRES_URL"), os.environ.get("ECONLIFE_TEST_POSTGRES_PASSWORD"))
     if not url:
         pytest.skip("needs the PostgreSQL that .ci/run starts")
 

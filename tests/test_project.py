@@ -69,8 +69,7 @@ def test_the_dashboard_queries_run(example):
         assert duckdb.sql(query.replace("'results/", f"'{example.folder.parents[1]}/")).fetchall()
 
 
-def test_the_python_examples_print_what_they_say(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_the_python_examples_print_what_they_say(capsys):
     blocks = [block for block in re.findall(r"```python\n(.*?)```", page("python.md"), re.DOTALL) if "solvers" in block]
     said = re.findall(r"print\(.*  # (.*)", "".join(blocks))
     exec("".join(blocks), {})

@@ -1,23 +1,21 @@
 """Fit every class of a portfolio. Each fit sees its whole class."""
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from ...solvers.arrays import Ints
 from ...solvers.trend_forms import RUNNING_FORMS, SALVAGE_FORMS
-from ..errors import some_of
 from ..gate.findings import Findings
 from ..gate.portfolio import Portfolio
 from ..schema.results import RESULTS
-from ..settings import Settings, StudySection
-from ..wording import counted
+from ..settings import Settings
 from . import running_cost, salvage
+from .caveats import BORROWED_SALVAGE, NO_HISTORY, NO_RISE, NO_SALVAGE, ONE_YEAR, THIN, state_assumptions
 from .failures import class_failures
-from .least_squares import Trend
-from .model import Assets, Caveat, ClassModel, Draws
+from .fitted import Fitted, FittedClass
+from .model import Assets, ClassModel, Draws
 from .money import Money
 from .pooled import Pooled, fit_pooled
 from .prices import Prices, class_prices
@@ -27,81 +25,6 @@ from .typed_curves import typed_curve
 
 _THIN_YEARS, _THIN_SALES = 40, 10
 
-NO_RISE = Caveat("its class's cost does not rise with age", 0)
-NO_HISTORY = Caveat("its class has no cost history, so the portfolio's curve is used", 0)
-THIN = Caveat("its class has little history", 1)
-ONE_YEAR = Caveat("ageing is inferred from comparing assets, not from following them", 1)
-NO_SALVAGE = Caveat("resale value is taken as zero", 1)
-BORROWED_SALVAGE = Caveat("resale value is taken from other classes", 1)
-
-#: For each caveat that is also a warning: its rule, its input, and what to tell.
-_WARNINGS = {
-    NO_RISE: (
-        "cost_does_not_rise",
-        "maintenance",
-        "Running cost does not rise with age for {}, so little but the maximum age calls for replacement.",
-    ),
-    NO_HISTORY: (
-        "borrowed_curve",
-        "maintenance",
-        "There is no cost history for {}; the portfolio's curve is used.",
-    ),
-    ONE_YEAR: (
-        "short_history",
-        "maintenance",
-        "Ageing is inferred from comparing assets for {}: the history is too short to follow them. "
-        "The old ones still in service may be the good ones.",
-    ),
-    BORROWED_SALVAGE: (
-        "borrowed_curve",
-        "salvage",
-        "There is no sale for {}; the portfolio's resale curve is used.",
-    ),
-}
-
-
-@dataclass(frozen=True)
-class FittedClass:
-    model: ClassModel
-    assets: Assets
-    typical: Assets
-    """One new asset of median price, at the mean workload."""
-    observed: dict[str, Any]
-    """The columns of `cost_curves` that show the data, by age 0…n."""
-    summary: dict[str, Any]
-    """The columns of `class_summary` that the fit knows."""
-
-
-@dataclass
-class Fitted:
-    money: Money
-    draws: Draws
-    classes: list[FittedClass] = field(default_factory=list)
-    unjudged: list[tuple[Ints, str]] = field(default_factory=list)
-    """Register positions that get no answer, and why."""
-    trends: list[dict[str, Any]] = field(default_factory=list)
-    history: list[pa.Table] = field(default_factory=list)
-
-    def record(
-        self, series: str, trends: list[Trend] | list[Trend | None], asset_class: str | None, pooled_at: str
-    ) -> None:
-        for trend in filter(None, trends):
-            shared = {
-                f.name: getattr(trend, f.name)
-                for f in fields(trend)
-                if f.name not in ("coefficients", "standard_errors")
-            }
-            level = "class" if asset_class and trend.method == "least_squares" else pooled_at
-            shared |= {
-                "series": series,
-                "asset_class": asset_class,
-                "pooled_at": level,
-                "form": trend.form.name,
-                "is_used": bool(trend.is_used),
-            }
-            for term, value, error in zip(trend.form.terms, trend.coefficients, trend.standard_errors, strict=True):
-                self.trends.append(shared | {"term": term, "coefficient": value, "standard_error": error})
-
 
 def fit_classes(portfolio: Portfolio, money: Money, settings: Settings, findings: Findings) -> Fitted:
     fitter = _Fitter(portfolio, money, settings)
@@ -109,7 +32,7 @@ def fit_classes(portfolio: Portfolio, money: Money, settings: Settings, findings
     fitted.record("inflation", [money.trend], None, "portfolio")
     for code in range(len(portfolio.register.class_names)):
         fitter.fit(code)
-    _state_assumptions(portfolio, fitted, settings.study, findings)
+    state_assumptions(portfolio, fitted, settings.study, findings)
     return fitted
 
 
@@ -158,10 +81,7 @@ class _Fitter:
     def _record_portfolio(self, series: str, pooled: Pooled, borrowers: set[int]) -> None:
         if len(self.observed) > 1:
             self.fitted.record(
-                series,
-                [replace(t, is_used=t.is_used and bool(borrowers)) for t in pooled.trends],
-                None,
-                "portfolio",
+                series, [replace(t, is_used=t.is_used and bool(borrowers)) for t in pooled.trends], None, "portfolio"
             )
 
     def fit(self, code: int) -> None:
@@ -197,10 +117,7 @@ class _Fitter:
             "failures": failures,
         }
         count = len(rows)
-        own: dict[str, Any] = _average_assets(count) | {
-            "cost_scale": np.ones(count),
-            "salvage_scale": np.ones(count),
-        }
+        own: dict[str, Any] = _average_assets(count) | {"cost_scale": np.ones(count), "salvage_scale": np.ones(count)}
         if curves:
             running, resale = (
                 typed_curve(curves, column, ages, fitted.draws) for column in ("running_cost", "salvage_value")
@@ -286,9 +203,7 @@ class _Fitter:
             )
             caveats += [NO_RISE] * (not running_cost.rises_with_age(running, sample))
             advance = running_cost.vintage_advance(
-                running,
-                sample,
-                self.portfolio.register.start[self.portfolio.register.members(code)][seen.teaches],
+                running, sample, self.portfolio.register.start[self.portfolio.register.members(code)][seen.teaches]
             )
             year_of_life = np.clip(np.floor(sample.years + 0.5), 1, ages).astype(int).ravel()
             weight, spent = (
@@ -303,10 +218,7 @@ class _Fitter:
         decline = shared["typed"].get("salvage_decline")
         if sales:
             resale = fit_pooled(
-                sales,
-                SALVAGE_FORMS,
-                salvage.belief_from(resale if len(self.sales) > 1 else None),
-                self.paper_only,
+                sales, SALVAGE_FORMS, salvage.belief_from(resale if len(self.sales) > 1 else None), self.paper_only
             )
             trends = [replace(trend, is_used=trend.is_used and not decline) for trend in resale.trends]
             fitted.record(
@@ -371,45 +283,3 @@ def _average_assets(count: int) -> dict[str, Any]:
         "dispersion": np.zeros(count),
         "history_years": np.zeros(count),
     }
-
-
-def _state_assumptions(portfolio: Portfolio, fitted: Fitted, study: StudySection, findings: Findings) -> None:
-    for caveat, (rule, table, text) in _WARNINGS.items():
-        if names := [entry.model.name for entry in fitted.classes if caveat in entry.model.caveats]:
-            hint = (
-                " If old assets are used less, add `usage` to compare them at the same workload."
-                if caveat == NO_RISE and not portfolio.usage
-                else ""
-            )
-            findings.caution(rule, table, text.format(some_of(names)) + hint)
-    for position, reason in fitted.unjudged:
-        name = portfolio.register.class_names[portfolio.register.asset_class[position[0]]]
-        findings.caution(
-            "no_answer",
-            "assets",
-            f"No answer for {counted(len(position), 'asset')} of class {name}. {reason}",
-        )
-    defaults = {
-        "discount_rate": f"The discount rate is the default of {study.discount_rate.value:.0%} (study.discount_rate)."
-    }
-    if any("max_age_years" not in entry.model.typed and not entry.model.is_typed for entry in fitted.classes):
-        defaults["max_age_years"] = (
-            f"An asset must go at the default age of {study.max_age_years} (study.max_age_years)."
-        )
-    for key in sorted(defaults.keys() - study.model_fields_set):
-        findings.assume("study", defaults[key])
-    if any(NO_SALVAGE in entry.model.caveats for entry in fitted.classes):
-        findings.assume("salvage", "With no salvage input, assets are taken to have no resale value.")
-    if estimated := sum(int(np.sum(entry.assets.price_source >= 2)) for entry in fitted.classes):
-        findings.assume(
-            "assets",
-            f"For {counted(estimated, 'asset')}, the price of a new one is the purchase cost brought up to date "
-            "(replacement_cost).",
-        )
-    if any(not entry.model.is_typed for entry in fitted.classes):
-        text = (
-            "Each asset and its successor are compared at the asset's recent workload."
-            if portfolio.usage
-            else "With no usage input, old and new assets are taken to do the same work."
-        )
-        findings.assume("usage", text)

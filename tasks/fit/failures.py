@@ -42,8 +42,7 @@ def class_failures(
     normal = draws.normal("lifetime") @ np.array([[1, correlation], [0, np.sqrt(1 - correlation**2)]])
     shapes, scales = (np.array([fit.shape, fit.scale]) * np.exp(normal * np.minimum(errors, 1))).T
     chance = Curve(
-        _chance(years, fit.shape, fit.scale),
-        _chance(years, np.minimum(shapes, SHAPES[1])[:, None], scales[:, None]),
+        _chance(years, fit.shape, fit.scale), _chance(years, np.minimum(shapes, SHAPES[1])[:, None], scales[:, None])
     )
     note = f"The lifetime rests on {failed.sum()} failures only." if failed.sum() < _FEW_FAILURES else ""
     values = np.array([fit.shape, fit.scale])

@@ -81,8 +81,7 @@ def constant_money(portfolio: Portfolio, settings: Settings, findings: Findings)
         assumed = ASSUMED_INFLATION if study.future_inflation is None else study.future_inflation
         rate, source = np.full(len(years), assumed), np.full(len(years), "assumed", dtype="U13")
         findings.assume(
-            "inflation",
-            f"With no inflation input, prices are taken to rise {assumed:.1%} a year, past and future.",
+            "inflation", f"With no inflation input, prices are taken to rise {assumed:.1%} a year, past and future."
         )
     if study.future_inflation is not None:
         rate[years > last], source[years > last] = study.future_inflation, "setting"
@@ -108,11 +107,7 @@ def constant_money(portfolio: Portfolio, settings: Settings, findings: Findings)
     }
     table = RESULTS["inflation"].build(int(shown.sum()), {name: values[shown] for name, values in columns.items()})
     return Money(
-        years.astype(float),
-        log_level,
-        future,
-        trend and replace(trend, is_used=study.future_inflation is None),
-        table,
+        years.astype(float), log_level, future, trend and replace(trend, is_used=study.future_inflation is None), table
     )
 
 

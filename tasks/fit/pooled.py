@@ -225,8 +225,7 @@ def _ranked(fits: list[FormFit], usual: Form | None) -> list[FormFit]:
     default = next((fit for fit in fits if fit.form == usual), fits[0])
     best = min(fits, key=lambda fit: float(fit.held_out.sum()))
     chosen = min(
-        (fit for fit in fits if fit is default or lead(fit, default) > 1),
-        key=lambda fit: float(fit.held_out.sum()),
+        (fit for fit in fits if fit is default or lead(fit, default) > 1), key=lambda fit: float(fit.held_out.sum())
     )
     others = [
         replace(fit, plausibility=float(np.exp(-0.5 * lead(best, fit) ** 2))) for fit in fits if fit is not chosen

@@ -40,10 +40,7 @@ def observe(portfolio: Portfolio, members: slice, prices: Prices, money: Money) 
     exposure = history.exposure[members] * ~np.isnan(prices.size)[:, None]
     start, size = register.start[members, None], np.nan_to_num(prices.size, nan=1.0)[:, None]
     real = history.amount[members] / money.level_of_year_from(history.first_year + np.arange(exposure.shape[1]))
-    begins, ends = (
-        np.maximum(history.edges[:-1], start),
-        np.minimum(history.edges[1:], register.end[members, None]),
-    )
+    begins, ends = (np.maximum(history.edges[:-1], start), np.minimum(history.edges[1:], register.end[members, None]))
     years = np.where(exposure > 0, (begins + ends) / 2 - start + 0.5, 1.0)
     share = real / size
     # One wild entry must not bend the curve of a whole class.
@@ -135,11 +132,7 @@ def _own_curves(pooled: Pooled, sample: Sample) -> dict[str, np.ndarray]:
     gained = (own.covariance - spread) / 2
     return {
         "own": np.column_stack(
-            [
-                own.level + np.log(entry[:, 0]) + gained[:, 0, 0],
-                own.slope + 2 * gained[:, 0, 1],
-                gained[:, 1, 1],
-            ]
+            [own.level + np.log(entry[:, 0]) + gained[:, 0, 0], own.slope + 2 * gained[:, 0, 1], gained[:, 1, 1]]
         ),
         "own_covariance": own.covariance,
         "seen_at": np.round(seen_at).astype(int),

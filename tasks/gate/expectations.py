@@ -50,10 +50,7 @@ def check_declared(ledger: Ledger) -> None:
             if column.whole:
                 frame[f"part of {column.name}"] = records[column.name] % 1
                 checks.append(
-                    (
-                        "expect_column_values_to_be_between",
-                        {"column": f"part of {column.name}", "max_value": 0},
-                    )
+                    ("expect_column_values_to_be_between", {"column": f"part of {column.name}", "max_value": 0})
                 )
                 faults.append(("out_of_range", column.name, "is not a whole number. Round it."))
     failing = np.zeros((len(checks), len(records)), dtype=bool)
@@ -92,10 +89,7 @@ def _unreadable(ledger: Ledger) -> None:
             for (name, position), why in part.typed.why.items():
                 if name == column.name:
                     ledger.flag(
-                        "unreadable",
-                        np.arange(len(mask)) == start + position,
-                        name,
-                        f"is no fuzzy number: {why}.",
+                        "unreadable", np.arange(len(mask)) == start + position, name, f"is no fuzzy number: {why}."
                     )
         ledger.flag("unreadable", mask, column.name, _WANTED.get(column.kind, "is no number. Write it as 1234.50."))
 

@@ -96,12 +96,7 @@ class Ledger:
         effect = "set_aside" if severity == "error" else "left_out" if rule in RULES and RULES[rule].drops else "kept"
         if severity != "off":
             message = self._record(
-                rule,
-                positions,
-                column,
-                fault if isinstance(fault, str) else fault(positions),
-                severity,
-                effect,
+                rule, positions, column, fault if isinstance(fault, str) else fault(positions), severity, effect
             )
             if effect == "set_aside":
                 self.reasons.append((positions, message))

@@ -56,9 +56,7 @@ def check_inflation(ledger: Ledger, as_of: dt.date) -> dict[int, float]:
             ledger.findings.about_table("unit_change", ledger.name, message)
     if ledger.alive.any() and not rates:
         ledger.findings.about_table(
-            "empty_table",
-            ledger.name,
-            "The price index covers one year, which gives no rate. Add the years before.",
+            "empty_table", ledger.name, "The price index covers one year, which gives no rate. Add the years before."
         )
     return dict(sorted(rates.items()))
 
@@ -66,11 +64,7 @@ def check_inflation(ledger: Ledger, as_of: dt.date) -> dict[int, float]:
 def _from_levels(grid: pd.DataFrame) -> dict[int, float]:
     """Compare the months that both years have, so that a part year is not set against a whole one."""
     rates: dict[int, float] = {}
-    years, months, levels = (
-        grid.index.to_numpy(),
-        grid.columns.to_numpy(dtype=float),
-        grid.to_numpy(dtype=float),
-    )
+    years, months, levels = (grid.index.to_numpy(), grid.columns.to_numpy(dtype=float), grid.to_numpy(dtype=float))
     for at in range(1, len(years)):
         before, after = ~np.isnan(levels[at - 1]), ~np.isnan(levels[at])
         if np.any(before & after):

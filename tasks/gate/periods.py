@@ -79,8 +79,14 @@ def date_records(ledger: Ledger, register: Register, as_of: dt.date) -> Dated:
     coarse = np.flatnonzero((precision > Precision.DAY) & ~yearly)
     time[coarse] = (np.floor(time[coarse] / (2 * half_span[coarse])) + 0.5) * 2 * half_span[coarse]
     time[yearly] = np.floor(time[yearly]) + 0.5 + (offset - 1 if offset else 0)
-    if "meter" not in records.given and not yearly.any():
-        time, half_span, yearly, offset = _stamped_totals(ledger.alive, time, half_span, yearly, offset)
+    if "meter" not in records.given and not precision.any() and (span := _stamped_span(time[ledger.alive])):
+        time, half_span = (np.floor((time - offset) / span) + 0.5) * span + offset, np.full(len(time), span / 2)
+        if span == 1 and not source.fiscal_year_start_month:
+            message = (
+                f"The dates of {ledger.name} fall on one day of the year, and are read as calendar years "
+                "(`fiscal_year_start_month`)."
+            )
+            ledger.findings.assume(ledger.name, message)
 
     later = ledger.alive & (time - half_span >= now - DAY / 4)
     # A total for the year that holds `as_of` runs to date, unless the export goes on past that year.
@@ -101,58 +107,37 @@ def date_records(ledger: Ledger, register: Register, as_of: dt.date) -> Dated:
     late = time - half_span > register.end[asset] + _GRACE_AFTER
     ledger.leave_out((early | late) & (amount == 0), "zero, outside its asset's service")
     ledger.flag(
-        "before_service",
-        early,
-        column,
-        "is before its asset entered service. Correct this date or the register's.",
+        "before_service", early, column, "is before its asset entered service. Correct this date or the register's."
     )
     ledger.flag("after_retirement", late, column, "is after its asset was retired, so it is left out.")
     return Dated(asset, time, half_span, yearly, column, offset, bool(later.any()))
 
 
-def _stamped_totals(
-    alive: Bools, time: Floats, half_span: Floats, yearly: Bools, offset: float
-) -> tuple[Floats, Floats, Bools, float]:
-    """Totals often carry a date: the first or last day of each month or year, or one day of every year."""
-    step = max(len(time) // 50_000, 1)
-    if not alive.any() or len(np.unique(np.round(time[::step][alive[::step]] % 1 * 120))) > 24:
-        return time, half_span, yearly, offset
-    within = np.unique(np.round(time[alive] % 1 * 365))
-    months = time[alive] * 12
-    on_month_edge = np.all(np.abs(months - np.round(months)) < 0.02)
-    if len(within) == 1 or (on_month_edge and np.ptp(np.floor(months) % 12) == 0):
-        if on_month_edge and not offset and within[0] not in range(150, 215):
-            offset = float(np.round(months[0]) % 12 / 12)
-        return (
-            np.floor(time - offset) + offset + 0.5,
-            np.full(len(time), 0.5),
-            np.ones(len(time), dtype=bool),
-            offset,
-        )
-    if on_month_edge:
-        month = np.floor(time * 12)
-        span = 3 if np.ptp(month[alive] % 3) == 0 else 1
-        return (np.floor(month / span) + 0.5) * span / 12, np.full(len(time), span / 24), yearly, offset
-    return time, half_span, yearly, offset
+def _stamped_span(time: Floats) -> float:
+    """Totals often carry a date: the first or last day of each month or quarter, or one day of every year.
+
+    Gives the years that each such date stands for, or zero for dates that are what they seem.
+    """
+    time = time[:: max(len(time) // 50_000, 1)]
+    days = np.unique(np.round(time % 1 * 372), return_counts=True)[1]
+    if len(days) and days.max() >= 0.9 * len(time):
+        return 1.0
+    if len(days) and np.all(np.abs(time * 12 - np.round(time * 12)) < 0.025):
+        return 0.25 if np.ptp(np.floor(time * 12) % 3) == 0 else 1 / 12
+    return 0.0
 
 
 def covered_span(dated: Dated, rows: Bools, source: HistorySource, now: float) -> tuple[float, float]:
-    """From the first record to the last, and on by the usual gap between records: the export did not begin with one."""
+    """From the first record to the last, and on by the usual gap between dates: no export begins with a record."""
     time, half_span = dated.time[rows], dated.half_span[rows]
     first, last = float((time - half_span).min()), float((time + half_span).max())
-    gap = 0.0 if half_span.min() > DAY else (last - first) / max(len(time) - 1, 1)
+    dates = np.count_nonzero(np.bincount(((time - first) / DAY).astype(np.int32)))
+    gap = 0.0 if half_span.min() > DAY else (last - first) / max(int(dates) - 1, 1)
     reach = min(max(4 * gap, 10 * DAY), 1.0)
-    year_start, year_end = (
-        np.floor(first + DAY / 2 - dated.offset) + dated.offset,
-        np.ceil(last - DAY / 2 - dated.offset) + dated.offset,
-    )
+    year_start = np.floor(first + DAY / 2 - dated.offset) + dated.offset
+    year_end = min(np.ceil(last - DAY / 2 - dated.offset) + dated.offset, now)
     first = year_start if first - year_start <= reach else first - gap
-    year_end = min(year_end, now)
-    last = (
-        year_end
-        if year_end - last <= reach or (dated.runs_past_as_of and not dated.yearly.any() and year_end == now)
-        else last + gap
-    )
+    last = year_end if year_end - last <= reach or (dated.runs_past_as_of and year_end == now) else last + gap
     first = start_of(source.covers_from) if source.covers_from else first
     return max(first, now - HISTORY_YEARS - 2), min(end_of(source.covers_to) if source.covers_to else last, now)
 
@@ -160,8 +145,7 @@ def covered_span(dated: Dated, rows: Bools, source: HistorySource, now: float) -
 def year_edges(first: float, last: float, offset: float) -> tuple[Floats, float]:
     edges = (
         np.arange(
-            np.floor(first - offset + 1e-9),
-            max(np.ceil(last - offset - 1e-9), np.floor(first - offset + 1e-9) + 1) + 1,
+            np.floor(first - offset + 1e-9), max(np.ceil(last - offset - 1e-9), np.floor(first - offset + 1e-9) + 1) + 1
         )
         + offset
     )

@@ -43,9 +43,7 @@ class Gated:
 
 
 def run_gate(
-    inputs: Mapping[str, Records],
-    settings: Settings,
-    earlier_counts: Mapping[str, Mapping[str, Any]] | None = None,
+    inputs: Mapping[str, Records], settings: Settings, earlier_counts: Mapping[str, Mapping[str, Any]] | None = None
 ) -> Gated:
     """`earlier_counts` are the row counts of the last published run."""
     findings, as_of = Findings(settings.gate.rules), settings.study.as_of
@@ -91,11 +89,10 @@ def _check_counts(ledger: Ledger, counts: Mapping[str, Any], most: float, earlie
             "; ".join(f"{count:,} left out: {why}" for why, count in counts["left_out_as"].items())
             or "it has a header only"
         )
-        ledger.findings.about_table(
-            "empty_table",
-            name,
-            f"{name} has no usable row ({why}). Check the export, or take the input out of the study.",
-        )
+        # A review of an earlier day can do without the sales, or the use, that came after it.
+        is_early = name in ("salvage", "usage") and "after as_of" in counts["left_out_as"]
+        message = f"{name} has no usable row ({why}). Check the export, or take the input out of the study."
+        ledger.findings.about_table("empty_table", name, message, "warning" if is_early else None)
     elif earlier and earlier["read"] >= 10 and counts["read"] < earlier["read"] / 2:
         message = (
             f"{name} has {counts['read']:,} rows, and had {earlier['read']:,} in the last published run. "

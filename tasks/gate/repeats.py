@@ -68,42 +68,10 @@ def one_row_each(
     frame = frame.loc[others.sort_values(list(others.columns), kind="stable").index]
     copies = frame.duplicated()
     ledger.flag(
-        rule,
-        as_mask(ledger, frame.index[copies]),
-        column,
-        f"repeats another row for this {what}. It is counted once.",
+        rule, as_mask(ledger, frame.index[copies]), column, f"repeats another row for this {what}. It is counted once."
     )
     frame = frame[~copies]
     fault = f"has another row for this {what} that says something else. Keep the right one."
     ledger.flag(
-        "conflicting_rows",
-        as_mask(ledger, frame.index[frame.duplicated(list(key), keep=False)]),
-        column,
-        fault,
+        "conflicting_rows", as_mask(ledger, frame.index[frame.duplicated(list(key), keep=False)]), column, fault
     )
-
-
-def repeated_orders(ledger: Ledger, asset: Ints, day: Ints, amount: str, among: Bools) -> None:
-    """Find work orders that were exported twice. Two like jobs on one day are not that."""
-    records = ledger.records
-    rows = sharing(ledger.alive & among & (records[amount] != 0), asset, day, codes(records[amount]))
-    if not len(rows):
-        return
-    frame = records.other_columns().take(rows).to_pandas().add_prefix("their ").set_axis(rows).fillna("")
-    frame["asset"], frame["day"], frame["amount"] = asset[rows], day[rows], records[amount][rows]
-    for name in ("category", "work_order_id"):
-        frame[name] = records[name].take(rows).to_pylist() if name in records.given else ""
-    like = frame.groupby(list(frame.columns), sort=False).ngroup()
-    numbered = frame["work_order_id"] != ""
-    nth_in_file = like.groupby([like, records.part_of(rows)]).cumcount()
-    # Where a third of a file repeats itself, an export was appended twice.
-    appended = (nth_in_file > 0).sum() >= max(0.3 * np.count_nonzero(ledger.alive & among), 5)
-    copies = pd.DataFrame({"like": like, "nth": nth_in_file.where(~numbered & ~appended, 0)}).duplicated()
-    ledger.flag(
-        "duplicate_order",
-        as_mask(ledger, rows[copies]),
-        amount,
-        "belongs to a record that was exported twice. It is counted once.",
-    )
-    fault = "is like another row in every cell. Both count; map `work_order_id` to tell a copy from a second job."
-    ledger.flag("repeated_order", as_mask(ledger, rows[~copies & (nth_in_file > 0)]), amount, fault)

@@ -67,10 +67,7 @@ def check_sales(ledger: Ledger, register: Register, as_of: dt.date) -> Sales:
     fault = "is not in the register, so the sale needs asset_class, and age_years or model_year."
     ledger.flag("unknown_asset", lost & ~records.blank("asset_id"), "asset_id", fault)
     ledger.flag(
-        "missing_value",
-        lost,
-        "age_years",
-        "is blank, and no asset_id or model_year gives the age. Add one of them.",
+        "missing_value", lost, "age_years", "is blank, and no asset_id or model_year gives the age. Add one of them."
     )
     ledger.flag(
         "before_service",

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..settings import HistorySource
 from ..timeline import DAY, end_of
-from .costs import check_repeats, check_units
 from .findings import Ledger
+from .history_repeats import check_repeats
 from .periods import (
     HISTORY_YEARS,
     Dated,
@@ -19,6 +19,7 @@ from .periods import (
     exposure_of,
     year_edges,
 )
+from .plausibility import check_units
 from .register import Register
 from .repeats import as_mask, one_row_each
 
@@ -45,10 +46,7 @@ def _from_meters(ledger: Ledger, dated: Dated, register: Register, now: float) -
     """Spread the use between two readings evenly over the time between them."""
     meter = ledger.records["meter"]
     # A reading given by its year or month was taken at the end of it.
-    when = np.minimum(
-        np.nan_to_num(dated.time + dated.half_span),
-        np.minimum(register.end[dated.asset], now),
-    )
+    when = np.minimum(np.nan_to_num(dated.time + dated.half_span), np.minimum(register.end[dated.asset], now))
     one_row_each(ledger, [dated.asset, (when * 730).astype(np.int64), meter.view(np.int64)], [], "meter", "reading")
     ledger.leave_out(meter == 0, "a reading of zero")
     rows = np.flatnonzero(ledger.alive)

@@ -21,25 +21,7 @@ from ..errors import InputError
 NATIVE = "\u2063"
 SPACES = " \t\r\n\x0b\x0c\x1a\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 #: What exports write for "nothing here", in lower case.
-NULL_WORDS = (
-    "",
-    "n/a",
-    "na",
-    "n.a.",
-    "null",
-    "none",
-    "nan",
-    "nat",
-    "\\n",
-    "#n/a",
-    "-",
-    "--",
-    "–",
-    "—",
-    ":",
-    ".",
-    "..",
-)
+NULL_WORDS = ("", "n/a", "na", "n.a.", "null", "none", "nan", "nat", "\\n", "#n/a", "-", "--", "–", "—", ":", ".", "..")
 #: Headers are sought in this many rows.
 HEAD_ROWS = 200
 

@@ -181,11 +181,7 @@ def _figures(
         try:
             figure = _within_limits(parse_figure(text), column)
         except ValueError as error:
-            values[position], unreadable[position], typed.why[column.name, position] = (
-                np.nan,
-                True,
-                str(error),
-            )
+            values[position], unreadable[position], typed.why[column.name, position] = (np.nan, True, str(error))
         else:
             figures[position], values[position], unreadable[position] = figure, figure.value, False
     typed.values[f"{column.name}_figure"] = figures

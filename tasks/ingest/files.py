@@ -85,8 +85,7 @@ def _identify(name: str, data: bytes) -> Blob:
     if data.startswith(b"\xd0\xcf\x11\xe0") or (data.startswith(b"PK\x03\x04") and _is_workbook(name, data)):
         return Blob(name, data, "workbook")
     if re.match(
-        rb"PK\x03\x04|\x1f\x8b|%PDF|BZh[1-9]|\xfd7zXZ|7z\xbc|Rar!|SQLite format|\s*<(!DOCTYPE|html|\?xml)",
-        data[:200],
+        rb"PK\x03\x04|\x1f\x8b|%PDF|BZh[1-9]|\xfd7zXZ|7z\xbc|Rar!|SQLite format|\s*<(!DOCTYPE|html|\?xml)", data[:200]
     ):
         raise InputError(f"{name} is not a CSV, Parquet or workbook file, nor a gzip or zip of one. Save it as CSV.")
     return Blob(name, data, "text")

@@ -78,10 +78,7 @@ def read_inflation(
     mapped = next((unit for unit in _UNITS if unit in given), None)
     unit = source.unit or mapped or _unit(cells, series, source, latest_year)
     match = Match(
-        {
-            "year" if header_key(cells.headers[series.time]) == "year" else "date": [series.time],
-            unit: [series.value],
-        }
+        {"year" if header_key(cells.headers[series.time]) == "year" else "date": [series.time], unit: [series.value]}
     )
     part = read_part(cells, match, _TABLE, source, latest_year)
     part.left_out.update(series.left_out)

@@ -52,10 +52,7 @@ def text_cells(blob: Blob, source: Source, score: HeaderScore) -> Cells:
     body, lines = records[at + 1 :], lines[at + 1 :]
     cells = from_grid(blob.name, header, body, lines, notes)
     # Some exports drop every row's empty last cells. One short row among full ones has lost a cell.
-    widths, named = (
-        np.array([len(row) for row in body]),
-        len(np.trim_zeros([len(h) for h in cells.headers], "b")),
-    )
+    widths, named = (np.array([len(row) for row in body]), len(np.trim_zeros([len(h) for h in cells.headers], "b")))
     short = (widths > 1) & (widths < named)
     if len(body) and short.sum() <= max(1, 0.02 * len(body)):
         cells = replace(cells, ragged=np.union1d(cells.ragged, cells.rows[short]))

@@ -8,17 +8,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from .. import limits
 from ..errors import InputError, did_you_mean, some_of
 from ..settings import Source
-from .cells import (
-    HEAD_ROWS,
-    Cells,
-    Grid,
-    HeaderScore,
-    cell_text,
-    check_width,
-    find_header,
-    from_grid,
-    header_key,
-)
+from .cells import HEAD_ROWS, Cells, Grid, HeaderScore, cell_text, check_width, find_header, from_grid, header_key
 from .files import Blob
 from .xlsx_errors import error_cells
 

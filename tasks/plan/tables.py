@@ -16,11 +16,7 @@ _OTHER_BUDGETS = (0.9, 1.1)
 
 
 def plan_tables(
-    answers: Answers,
-    economies: dict[str, Economy],
-    settings: Settings,
-    earlier: pa.Table | None,
-    findings: Findings,
+    answers: Answers, economies: dict[str, Economy], settings: Settings, earlier: pa.Table | None, findings: Findings
 ) -> dict[str, pa.Table]:
     """`earlier` is the last published run's `recommendations`."""
     recommendations, tables = answers.recommendations, {}
@@ -37,10 +33,7 @@ def plan_tables(
         ]
         scenarios = [
             scenario_rows(
-                name,
-                base if name == "base" else make_plan(answers.choices[name], economies[name], pins),
-                base,
-                ids,
+                name, base if name == "base" else make_plan(answers.choices[name], economies[name], pins), base, ids
             )
             for name in economies
         ]

@@ -48,8 +48,7 @@ def explain_text(results: Results, asset_id: str) -> str:
             "",
             "The years ahead",
             columns(
-                [("year", "its value", "running cost if kept", "extra cost if replaced then", ""), *ahead],
-                "<>>><",
+                [("year", "its value", "running cost if kept", "extra cost if replaced then", ""), *ahead], "<>>><"
             ),
         ]
         if history := [
@@ -67,11 +66,7 @@ def explain_text(results: Results, asset_id: str) -> str:
             )
             for row in answers
         ]
-        lines += [
-            "",
-            "The models",
-            columns([("model", "at age", "in years", "annual cost", ""), *models], "<>>><"),
-        ]
+        lines += ["", "The models", columns([("model", "at age", "in years", "annual cost", ""), *models], "<>>><")]
         lines += [wrapped(f"{row['model']}: {row['reason']}", "  - ") for row in answers if row["reason"]]
     if findings := rows("quality_issues"):
         lines += [

@@ -166,11 +166,7 @@ def _decision(results: Results) -> dict[str, Any]:
             "classes": [curves[row["asset_class"]] | {"life": row["economic_life_years"]} for row in drawn],
             "columns": [*_ASSET_COLUMNS, "extra_cost", "running_cost", "past_year", "past_cost"],
             "assets": [
-                [
-                    *map(_plain, asset.values()),
-                    *ahead[asset["asset_id"]].values(),
-                    *past[asset["asset_id"]].values(),
-                ]
+                [*map(_plain, asset.values()), *ahead[asset["asset_id"]].values(), *past[asset["asset_id"]].values()]
                 for asset in assets
             ],
         },

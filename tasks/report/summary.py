@@ -11,15 +11,7 @@ from ..wording import counted
 from .text import columns, money, wrapped
 
 _LISTED = 8
-_COLUMNS = [
-    "asset_id",
-    "asset_class",
-    "age_years",
-    "action",
-    "replacement_cost",
-    "deferral_cost",
-    "confidence_level",
-]
+_COLUMNS = ["asset_id", "asset_class", "age_years", "action", "replacement_cost", "deferral_cost", "confidence_level"]
 
 
 def counts_by_rule(issues: pa.Table) -> list[dict[str, Any]]:

@@ -40,10 +40,6 @@ def papers_text(examples: Mapping[str, Sequence["Comparison"]]) -> str:
     for source, comparisons in examples.items():
         lines += ["", source]
         for row in comparisons:
-            lines += [
-                f"  {row.quantity}",
-                f"    published  {row.published}",
-                f"    computed   {row.computed}",
-            ]
+            lines += [f"  {row.quantity}", f"    published  {row.published}", f"    computed   {row.computed}"]
             lines += [wrapped(f"{row.why}.", "    why        ")] if row.why else []
     return "\n".join(lines[1:])

@@ -8,15 +8,7 @@ import pyarrow as pa
 from ..results import Results, read_table
 from ..schema.results import RESULTS
 
-_SHEETS = (
-    "recommendations",
-    "capital_plan",
-    "plan_years",
-    "class_summary",
-    "scenarios",
-    "changes",
-    "quality_issues",
-)
+_SHEETS = ("recommendations", "capital_plan", "plan_years", "class_summary", "scenarios", "changes", "quality_issues")
 #: Excel holds a million rows a sheet, but is of little use long before that.
 MOST_ROWS = 200_000
 
@@ -38,10 +30,7 @@ def write_workbook(results: Results) -> None:
         decimal = book.add_format({"num_format": "0.00#"})
         styles = {"real": money, "nominal": money, "float": decimal, "date": day}
         for name in _SHEETS:
-            table, sheet = (
-                read_table(results, name).drop_columns(["run_id", "as_of"]),
-                book.add_worksheet(name),
-            )
+            table, sheet = (read_table(results, name).drop_columns(["run_id", "as_of"]), book.add_worksheet(name))
             kinds = {field.name: field.kind for field in RESULTS[name].fields}
             formats = [styles.get(kinds.get(column, "text")) for column in table.column_names]
             for at, column in enumerate(table.column_names):

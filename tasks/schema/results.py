@@ -31,10 +31,7 @@ class Field:
     meaning: str
 
 
-STAMP = (
-    Field("run_id", "text", "The run. Ids sort by time"),
-    Field("as_of", "date", "The day of the review"),
-)
+STAMP = (Field("run_id", "text", "The run. Ids sort by time"), Field("as_of", "date", "The day of the review"))
 
 
 @dataclass(frozen=True)
@@ -58,8 +55,7 @@ class ResultTable:
 
     def from_rows(self, rows: list[dict[str, Any]]) -> pa.Table:
         return self.build(
-            len(rows),
-            {name: [row.get(name) for row in rows] for name in {name for row in rows for name in row}},
+            len(rows), {name: [row.get(name) for row in rows] for name in {name for row in rows for name in row}}
         )
 
 

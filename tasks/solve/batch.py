@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from ...solvers.arrays import Floats, Ints
+from ...solvers.arrays import Floats, Ints, weighted_sum
 from ...solvers.defender import Timing, best_timing, keeping_costs
 from ...solvers.discounting import Discounting
 from ...solvers.economic_life import EconomicLife, economic_life
@@ -45,13 +45,7 @@ class Batch:
     """Curves are shaped (assets, ages 0…n). "Own" is the asset in service, and "new" its successor."""
 
     def __init__(self, model: ClassModel, assets: Assets, economy: Economy, draws: Draws, settings: Settings) -> None:
-        self.model, self.assets, self.economy, self.draws, self.settings = (
-            model,
-            assets,
-            economy,
-            draws,
-            settings,
-        )
+        self.model, self.assets, self.economy, self.draws, self.settings = (model, assets, economy, draws, settings)
         self.horizon = economy.study.horizon_years
         self.years_ahead = max(model.max_age, self.horizon + 1)
         self.years_left = np.maximum(model.max_age - assets.age, 0)
@@ -160,6 +154,6 @@ def _spread(doubt: Floats, points: int) -> Floats:
     move it.
     """
     factors = np.exp(np.minimum(doubt, 2)[..., None] * _POINTS[:points]).reshape(*doubt.shape, -1, 4)
-    return np.asarray(factors / np.einsum("...pk,pk->...p", factors, _PART_WEIGHTS[: points // 4])[..., None]).reshape(
+    return np.asarray(factors / weighted_sum(factors, _PART_WEIGHTS[: points // 4])[..., None]).reshape(
         *doubt.shape, points
     )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..fit.classes import FittedClass
+from ..fit.fitted import FittedClass
 from ..fit.model import Failures
 from ..schema.results import RESULTS
 from .batch import Batch
@@ -29,11 +29,7 @@ def curve_rows(batch: Batch, more: dict[str, Any] | None = None) -> pa.Table:
         "annual_cost": (batch.life_of(batch.own_running).annual_cost_by_life, drawn.annual_costs(own=True)),
     }
     asset, at = np.divmod(np.arange(len(batch) * len(ages)), len(ages))
-    columns = {
-        "asset_class": model.name,
-        "age_years": ages[at],
-        "beyond_data": ages[at] > model.last_year + 1,
-    }
+    columns = {"asset_class": model.name, "age_years": ages[at], "beyond_data": ages[at] > model.last_year + 1}
     columns |= (
         {"asset_id": batch.assets.ids.take(asset)}
         if more is None
@@ -41,11 +37,7 @@ def curve_rows(batch: Batch, more: dict[str, Any] | None = None) -> pa.Table:
     )
     for name, (value, draws) in curves.items():
         low, high = range_of(np.moveaxis(draws, 0, 1)) * batch.price[:, None]
-        columns |= {
-            name: value,
-            f"{name}_low": np.minimum(low, value),
-            f"{name}_high": np.maximum(high, value),
-        }
+        columns |= {name: value, f"{name}_low": np.minimum(low, value), f"{name}_high": np.maximum(high, value)}
     return RESULTS["cost_curves"].build(len(asset), columns)
 
 

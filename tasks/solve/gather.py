@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import some_of
-from ..fit.classes import Fitted
+from ..fit.fitted import Fitted
 from ..gate.findings import Findings
 from ..gate.register import Register
 from ..schema.results import RESULTS

@@ -9,12 +9,7 @@ import pyarrow as pa
 from ...solvers import keep_replace as recursion
 from ...solvers.arrays import Bools, Floats, Ints, pick
 from ...solvers.fuzzy_numbers import Type2
-from ...solvers.technology import (
-    TechnologyProblem,
-    technology_criterion,
-    technology_schedule,
-    technology_sensitivity,
-)
+from ...solvers.technology import TechnologyProblem, technology_criterion, technology_schedule, technology_sensitivity
 from ..wording import either, first_that_holds, sentence
 from .batch import Answer, Batch
 
@@ -89,11 +84,7 @@ def technology_problem(batch: Batch) -> TechnologyProblem:
     weight = running * used
     centred = years - np.sum(weight * years, axis=1, keepdims=True) / weight.sum(axis=1, keepdims=True)
     rho = np.exp(
-        np.clip(
-            np.sum(weight * centred * np.log(running), axis=1) / np.sum(weight * centred**2, axis=1),
-            -0.5,
-            0.5,
-        )
+        np.clip(np.sum(weight * centred * np.log(running), axis=1) / np.sum(weight * centred**2, axis=1), -0.5, 0.5)
     )
     phi = np.minimum(pick(batch.new_salvage, life) / batch.price, 1) ** (1 / life)
     typed = {name: figure.value for name, figure in model.typed.items()}
@@ -126,14 +117,7 @@ def technology(batch: Batch) -> Answer:
     has_next = np.where(rule.next_earliest < horizon, 1, np.nan)
     columns = {
         name: getattr(rule, name)
-        for name in (
-            "decision",
-            "efficiency",
-            "keep_below",
-            "replace_above",
-            "next_is_certain",
-            "max_replacements",
-        )
+        for name in ("decision", "efficiency", "keep_below", "replace_above", "next_is_certain", "max_replacements")
     }
     columns |= {
         name: getattr(problem, name) for name in ("ageing_factor", "salvage_factor", "advance_factor", "price_factor")
@@ -178,10 +162,7 @@ def _sensitivity(problem: TechnologyProblem, first: Ints) -> dict[str, Any]:
     shorter, longer = (schedule.first_replacement for schedule in technology_sensitivity(problem, "periods", horizons))
     trials.append(
         np.stack(
-            [
-                np.where(shorter < horizons[0], shorter, np.maximum(first, shorter)),
-                np.minimum(longer, problem.periods),
-            ]
+            [np.where(shorter < horizons[0], shorter, np.maximum(first, shorter)), np.minimum(longer, problem.periods)]
         )
     )
     moved = np.abs(np.array(trials) - first).max(axis=1)

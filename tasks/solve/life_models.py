@@ -13,18 +13,10 @@ _STILL_FALLING = "Annual cost still falls at the maximum age, so this life is a 
 
 
 def _answer(
-    batch: Batch,
-    life: Ints,
-    cost: Floats,
-    at_max_age: Bools,
-    details: dict[str, tuple[Ints | None, dict[str, object]]],
+    batch: Batch, life: Ints, cost: Floats, at_max_age: Bools, details: dict[str, tuple[Ints | None, dict[str, object]]]
 ) -> Answer:
     return Answer(
-        life,
-        np.maximum(life - batch.assets.age, 0),
-        cost,
-        either(at_max_age, _STILL_FALLING),
-        details=details,
+        life, np.maximum(life - batch.assets.age, 0), cost, either(at_max_age, _STILL_FALLING), details=details
     )
 
 
@@ -64,10 +56,7 @@ def fuzzy_life(batch: Batch) -> Answer:
     columns: dict[str, object] = {f"cost_{point}": best.fuzzy_annual_cost[:, at] for at, point in enumerate("abcd")}
     for name, alpha in (("support", 0.0), ("core", 1.0)):
         low, high = annual_cost_range(*problem, alpha=alpha)
-        columns |= {
-            f"{name}_low": pick(low, best.life_years - 1),
-            f"{name}_high": pick(high, best.life_years - 1),
-        }
+        columns |= {f"{name}_low": pick(low, best.life_years - 1), f"{name}_high": pick(high, best.life_years - 1)}
     return _answer(
         batch,
         best.life_years,

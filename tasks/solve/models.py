@@ -35,17 +35,13 @@ def run_models(batch: Batch) -> tuple[dict[str, pa.Table], Ints, Ints]:
         asset = every if asset is None else asset
         named = {"model": model} if "model" in RESULTS[table].schema.names else {}
         rows[table].append(
-            (
-                asset,
-                RESULTS[table].build(len(asset), columns | named | {"asset_id": batch.assets.ids.take(asset)}),
-            )
+            (asset, RESULTS[table].build(len(asset), columns | named | {"asset_id": batch.assets.ids.take(asset)}))
         )
 
     for name, model in MODELS.items():
         answer = _attempt(name, model, batch)
         broken: Bools = np.broadcast_to(
-            np.isnan(answer.annual_cost) if answer.may_lack_cost else ~np.isfinite(answer.annual_cost),
-            len(batch),
+            np.isnan(answer.annual_cost) if answer.may_lack_cost else ~np.isfinite(answer.annual_cost), len(batch)
         )
         broken = broken & (answer.status == "ok")
         ok = ~broken & (answer.status == "ok")

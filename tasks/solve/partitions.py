@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...solvers.arrays import Floats, Ints, pick
-from ..fit.classes import Fitted
+from ..fit.fitted import Fitted
 from ..fit.model import Assets, ClassModel, Draws
 from ..settings import Settings
 from .batch import Batch

@@ -30,10 +30,7 @@ def recommendations(batch: Batch, agreeing: Ints, compared: Ints) -> pa.Table:
     when, own, doubt = timing.replace_in_years, batch.life_of(batch.own_running), uncertainty(batch)
     next_age = batch.ages_ahead(1, 1)
     scale = batch.ahead(batch.own_scale, 1, 1)[:, 0]
-    next_cost, upkeep = (
-        batch.ahead(batch.own_running, 1, 1)[:, 0],
-        scale * batch.model.running.value[next_age[:, 0]],
-    )
+    next_cost, upkeep = (batch.ahead(batch.own_running, 1, 1)[:, 0], scale * batch.model.running.value[next_age[:, 0]])
     spread = batch.own_doubt(next_age)[:, 0]
     next_range = next_cost + upkeep * np.expm1(ndtri([[0.05], [0.95]]) * spread - spread**2 / 2)
     is_due = batch.years_left == 0  # the rule decides, whatever the curves say
@@ -73,11 +70,7 @@ def recommendations(batch: Batch, agreeing: Ints, compared: Ints) -> pa.Table:
         ("annual_cost", own.annual_cost, doubt.annual_cost),
         ("next_year_cost", next_cost, next_range),
     ):
-        columns |= {
-            name: value,
-            f"{name}_low": np.minimum(low, value),
-            f"{name}_high": np.maximum(high, value),
-        }
+        columns |= {name: value, f"{name}_low": np.minimum(low, value), f"{name}_high": np.maximum(high, value)}
     return RESULTS["recommendations"].build(len(batch), columns)
 
 
@@ -119,10 +112,7 @@ def _reasons(batch: Batch, versus_class: Floats) -> pa.Array:
         (
             now,
             sentence(
-                "Replace now: another year would cost about ",
-                amounts(year_after),
-                " in upkeep and lost value",
-                against,
+                "Replace now: another year would cost about ", amounts(year_after), " in upkeep and lost value", against
             ),
         ),
         (
@@ -139,9 +129,7 @@ def _reasons(batch: Batch, versus_class: Floats) -> pa.Array:
         (
             versus_class >= 2,
             sentence(
-                "; its upkeep runs at ",
-                pc.cast(pa.array(np.round(versus_class, 1)), pa.string()),
-                " times its class's",
+                "; its upkeep runs at ", pc.cast(pa.array(np.round(versus_class, 1)), pa.string()), " times its class's"
             ),
         ),
         (

@@ -46,13 +46,7 @@ class Drawn:
         typed = model.typed.get("replacement_cost")
         spread = draws.of(typed, "price") / typed.value if typed else np.ones(1)
         self.price = np.where(assets.price_source[:, None] == 1, spread, 1).astype(_SINGLE)
-        scales = (
-            np.ones(len(batch)),
-            batch.risk,
-            assets.cost_scale,
-            assets.salvage_scale,
-            batch.new_salvage_scale,
-        )
+        scales = (np.ones(len(batch)), batch.risk, assets.cost_scale, assets.salvage_scale, batch.new_salvage_scale)
         self.unit, self.risk, self.new_scale, self.own_worth, self.new_worth = (
             (s[:, None] / price).astype(_SINGLE) for s in scales
         )

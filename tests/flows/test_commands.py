@@ -129,8 +129,7 @@ def test_row_order_partitions_and_workers_change_nothing(tmp_path):
         but=["quality_issues"],
     )
     assert_same_tables(
-        plain,
-        review(tmp_path / "processes", settings + "workers = 2\nprocesses = true\npartition_size = 31", **inputs),
+        plain, review(tmp_path / "processes", settings + "workers = 2\nprocesses = true\npartition_size = 31", **inputs)
     )
 
 
@@ -157,3 +156,11 @@ def test_through_prefect_the_tables_are_the_same_and_the_output_is_quiet(tmp_pat
     ours = ("starting", "read", "gate:", "constant", "fit:", "solve:", "plan:", "publish:", "Published")
     assert [line for line in done.stderr.splitlines() if line.split()[2] not in ours] == []
     assert done.stdout.startswith("Review as of 2025-12-31: 50 assets")
+
+
+@pytest.mark.parametrize(("assets", "seed"), [(1, 0), (2, 5), (7, 1)])
+def test_the_smallest_starters_run(tmp_path, cli, assets, seed):
+    cli("init", tmp_path / "new", "--assets", assets, "--seed", seed)
+    assert (
+        len(econlife.run_review(tmp_path / "new" / "study.toml", tmp_path / "out").table("recommendations")) == assets
+    )

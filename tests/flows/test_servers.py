@@ -2,11 +2,13 @@
 
 import datetime as dt
 import os
+import shutil
 import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import httpx
@@ -24,26 +26,9 @@ def ask(port, what):
 
 
 def test_the_schedule_fires_and_a_gate_stop_is_a_failed_run(tmp_path):
-    study, out, port, zone = (
-        write_study(tmp_path, curves=CURVES),
-        tmp_path / "out",
-        free_port(),
-        "Pacific/Kiritimati",
-    )
+    study, out, port, zone = (write_study(tmp_path, curves=CURVES), tmp_path / "out", free_port(), "Pacific/Kiritimati")
     days = {dt.datetime.now(ZoneInfo(zone)).date()}
-    command = (
-        "econlife",
-        "serve",
-        study,
-        "--cron",
-        "* * * * *",
-        "--timezone",
-        zone,
-        "--out",
-        out,
-        "--port",
-        port,
-    )
+    command = ("econlife", "serve", study, "--cron", "* * * * *", "--timezone", zone, "--out", out, "--port", port)
     with module(*command, log=tmp_path / "log", env=os.environ | {"PREFECT_HOME": str(tmp_path / "prefect")}) as serve:
         wait_for(lambda: (out / "latest").exists(), 300)
         first = econlife.open_results(out)
@@ -79,11 +64,7 @@ def prefect(tmp_path_factory):
 
 def python(code, environment, *arguments):
     return subprocess.run(
-        [sys.executable, "-c", code, *map(str, arguments)],
-        env=environment,
-        capture_output=True,
-        text=True,
-        timeout=280,
+        [sys.executable, "-c", code, *map(str, arguments)], env=environment, capture_output=True, text=True, timeout=280
     )
 
 
@@ -132,11 +113,29 @@ def test_a_password_in_a_prefect_secret_reaches_neither_prefect_runs_nor_the_res
     results = run(study, tmp_path / "out", environment)
     assert '"maintenance": {"read": 3, "used": 3' in results.table("run")["row_counts"][0]
     assert password not in str(
-        [
-            results.table("run").to_dict(),
-            *(ask(port, what) for what in ("flow_runs", "task_runs", "logs", "artifacts")),
-        ]
+        [results.table("run").to_dict(), *(ask(port, what) for what in ("flow_runs", "task_runs", "logs", "artifacts"))]
     )
+
+
+def test_a_work_pool_runs_the_deployment_of_prefect_yaml(tmp_path, prefect):
+    shutil.copy(Path(__file__).parents[2] / "prefect.yaml", tmp_path)
+    write_study(tmp_path / "configs", curves=CURVES).rename(tmp_path / "configs" / "example.toml")
+    for command in (
+        "work-pool create econlife --type process",
+        "deploy --all",
+        "deployment run econlife-review/quarterly-review",
+        "worker start --pool econlife --run-once",
+    ):
+        done = subprocess.run(
+            [sys.executable, "-m", "prefect", "--no-prompt", *command.split()],
+            env=prefect[0] | {"PWD": str(tmp_path)},
+            cwd=tmp_path,
+            capture_output=True,
+            text=True,
+            timeout=280,
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+    assert len(econlife.open_results(tmp_path / "results").table("recommendations")) == 3
 
 
 @pytest.fixture
@@ -151,17 +150,7 @@ def cluster(tmp_path):
     )
     with ExitStack() as stack:
         stack.enter_context(module("dask", "scheduler", "--port", port, *local, log=log))
-        worker = (
-            "dask",
-            "worker",
-            address,
-            "--no-nanny",
-            "--nthreads",
-            1,
-            "--local-directory",
-            tmp_path,
-            *local,
-        )
+        worker = ("dask", "worker", address, "--no-nanny", "--nthreads", 1, "--local-directory", tmp_path, *local)
         workers = [stack.enter_context(module(*worker, log=log, env=environment)) for _ in range(2)]
         client = stack.enter_context(Client(address, timeout=120, set_as_default=False))
         client.wait_for_workers(2, timeout=120)

@@ -3,11 +3,7 @@ import pytest
 from peers import relife_optimal_age
 from scipy import integrate, optimize, stats
 
-from econlife.solvers.fuzzy_age_replacement import (
-    credibility_age_replacement,
-    expected_cost,
-    fuzzy_age_replacement,
-)
+from econlife.solvers.fuzzy_age_replacement import credibility_age_replacement, expected_cost, fuzzy_age_replacement
 from econlife.solvers.spsa import simulation_weights
 from econlife.solvers.weibull import fit_weibull, weibull_age_replacement
 

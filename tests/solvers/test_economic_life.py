@@ -25,27 +25,13 @@ def test_the_six_published_cases_reproduce_to_the_cent():
     v = 1 / (1 + (15 - PERCENT) / (1 + PERCENT) / 100)
     cases = six_cases(1000, RUNNING, SALVAGE, Discounting(v**N, v ** (N - 1)), NOMINAL)
     assert [case.life_years for case in cases] == [4, 4, 4, 6, 6, 6]
-    assert [round(float(case.annual_cost), 2) for case in cases] == [
-        440.90,
-        501.65,
-        424.55,
-        525.46,
-        555.26,
-        518.51,
-    ]
+    assert [round(float(case.annual_cost), 2) for case in cases] == [440.90, 501.65, 424.55, 525.46, 555.26, 518.51]
 
 
 def test_the_six_cases_with_the_correct_real_rate():
     cases = six_cases(1000, RUNNING, SALVAGE, discount_factors(0.15, 10, PERCENT / 100, "start"), NOMINAL)
     assert [case.life_years for case in cases] == [4, 4, 4, 6, 6, 6]
-    assert [round(float(case.annual_cost), 2) for case in cases] == [
-        489.06,
-        501.65,
-        424.55,
-        548.74,
-        555.26,
-        518.51,
-    ]
+    assert [round(float(case.annual_cost), 2) for case in cases] == [489.06, 501.65, 424.55, 548.74, 555.26, 518.51]
 
 
 @pytest.mark.parametrize(("timing", "paid"), [("start", 0), ("middle", 0.5), ("end", 1)])
@@ -65,10 +51,7 @@ def test_a_batch_agrees_with_a_loop(timing, paid, rate):
             net = sum(running[i, j] * w[j] for j in range(n)) - salvage[i, n] * factor(n, rate, inflation)
             annual.append((price[i] + net) / sum(w[:n]))
             extra.append(salvage[i, 0] + net - 600 * sum(w[:n]))
-        assert (best.life_years[i], best.annual_cost[i]) == (
-            np.argmin(annual) + 1,
-            pytest.approx(min(annual)),
-        )
+        assert (best.life_years[i], best.annual_cost[i]) == (np.argmin(annual) + 1, pytest.approx(min(annual)))
         m = int(np.argmin(extra))
         assert when.replace_in_years[i] == m
         deferral = extra[m + 1] - extra[m] if m < limit[i] else np.nan

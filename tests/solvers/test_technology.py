@@ -32,15 +32,7 @@ def test_table_2():
     assert (23 + rule.v_star).tolist() == [36, 34, 32, 23, 23, 23, 23]
     assert rule.max_replacements.tolist() == [9, 4, 3, 1, 1, 1, 0]
     assert 23 + rule.next_latest[1] == 39
-    assert [times(row) for row in exact.replace_at] == [
-        [23, 29, 38],
-        [23, 27, 37],
-        [23, 35],
-        [23],
-        [23],
-        [23],
-        [],
-    ]
+    assert [times(row) for row in exact.replace_at] == [[23, 29, 38], [23, 27, 37], [23, 35], [23], [23], [23], []]
     assert exact.cost == pytest.approx([26641.1, 27482.8, 28278.9, 34319.2, 39104.0, 40539.4, 63595.9], abs=0.06)
 
 

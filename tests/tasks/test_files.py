@@ -17,10 +17,7 @@ from econlife.tasks.errors import InputError
 
 PLAIN = "asset_id,date,cost,category\n007,2024-03-15,1200.5,Réparation\nB2,2024-01-02,-30,Service\n"
 HEADER = ["Asset ID", "Date", "Cost", "Category"]
-ROWS = [
-    ["007", dt.date(2024, 3, 15), 1200.5, "Réparation"],
-    ["B2", dt.datetime(2024, 1, 2, 9, 30), "(30)", "Service"],
-]
+ROWS = [["007", dt.date(2024, 3, 15), 1200.5, "Réparation"], ["B2", dt.datetime(2024, 1, 2, 9, 30), "(30)", "Service"]]
 
 
 def zipped(**members):
@@ -37,16 +34,10 @@ SAVED = {
     "utf-16 unmarked": (PLAIN.encode("utf-16-be"), [2, 3]),
     "windows-1252": (PLAIN.replace("\n", "\r\n").encode("cp1252"), [2, 3]),
     "old mac line ends": (PLAIN.replace("\n", "\r"), [2, 3]),
-    "semicolons and decimal commas": (
-        "sep=;\n" + PLAIN.replace(",", ";").replace("1200.5", "1.200,50 €"),
-        [3, 4],
-    ),
+    "semicolons and decimal commas": ("sep=;\n" + PLAIN.replace(",", ";").replace("1200.5", "1.200,50 €"), [3, 4]),
     "bars and spaces": (PLAIN.replace(",", " | "), [2, 3]),
     "quotes after spaces": (PLAIN.replace(",1200.5", ', "$1,200.50"'), [2, 3]),
-    "other headers": (
-        PLAIN.replace("asset_id,date,cost,category", " Unit #,WO DATE,Total Cost ($),Work Type"),
-        [2, 3],
-    ),
+    "other headers": (PLAIN.replace("asset_id,date,cost,category", " Unit #,WO DATE,Total Cost ($),Work Type"), [2, 3]),
     "title, blanks and total": (
         "Cost report\n\n" + PLAIN.replace("\nB2", "\n,,,\nB2") + "Total,,1170.5,\n\nPage 1 of 1\n",
         [4, 6],
@@ -189,8 +180,7 @@ def test_a_glob_of_exports_that_overlap(tmp_path):
 @given(
     st.lists(
         st.tuples(
-            st.integers(0, len(ORDERS)),
-            st.sampled_from([b"", b",", b'"', b"\n", b"\xff", b"\x00", b"-", b"9", b";"]),
+            st.integers(0, len(ORDERS)), st.sampled_from([b"", b",", b'"', b"\n", b"\xff", b"\x00", b"-", b"9", b";"])
         ),
         max_size=5,
     )

@@ -4,13 +4,7 @@ import pytest
 import statsmodels.api as sm
 from studies import COSTS, REGISTER, fleet, review
 
-from econlife.solvers.shrinkage import (
-    VARIANCE_POWER,
-    Variation,
-    estimate_variation,
-    log_variance,
-    own_effects,
-)
+from econlife.solvers.shrinkage import VARIANCE_POWER, Variation, estimate_variation, log_variance, own_effects
 from econlife.tasks.fit import samples
 from econlife.tasks.synthetic import KINDS
 
@@ -89,9 +83,7 @@ def test_another_form_takes_over_only_where_it_predicts_better(tmp_path):
 def test_ageing_is_learnt_within_assets_when_only_good_old_ones_remain(tmp_path):
     starts = [2004 + i % 20 for i in range(120)]
     results = review(
-        tmp_path,
-        NO_INFLATION,
-        **exact_fleet(lambda i, n: (200 + 100 * n) * (0.6 if starts[i] < 2012 else 1), starts),
+        tmp_path, NO_INFLATION, **exact_fleet(lambda i, n: (200 + 100 * n) * (0.6 if starts[i] < 2012 else 1), starts)
     )
     assert class_curve(results)[18] == pytest.approx(2000, rel=0.12)  # the old assets themselves show 1,200
 
@@ -103,10 +95,7 @@ def test_old_and_new_are_compared_at_the_same_workload(tmp_path):
     inputs = exact_fleet(lambda i, n: miles[i] * (0.05 + 0.01 * n), starts, years=[2025])
     assert "cost_does_not_rise" in rules(review(tmp_path / "a", NO_INFLATION, **inputs))
     results = review(
-        tmp_path / "b",
-        NO_INFLATION,
-        usage=inputs["maintenance"].assign(usage=miles).drop(columns="cost"),
-        **inputs,
+        tmp_path / "b", NO_INFLATION, usage=inputs["maintenance"].assign(usage=miles).drop(columns="cost"), **inputs
     )
     assert "cost_does_not_rise" not in rules(results)
     assert class_curve(results)[15] / class_curve(results)[5] == pytest.approx(2, rel=0.03)
@@ -208,3 +197,10 @@ def test_own_effects_agree_with_a_penalised_fit_in_statsmodels():
             estimate += np.linalg.solve(information, score)
         assert [own.level[i], own.slope[i]] == pytest.approx(estimate, abs=1e-5)
         assert own.covariance[i] == pytest.approx(np.linalg.inv(information), abs=1e-5)
+
+
+def test_with_no_noise_each_assets_own_level_is_found(tmp_path):
+    levels = [0.4, 1, 3] * 8
+    results = review(tmp_path, NO_INFLATION, **exact_fleet(lambda i, n: (200 + 100 * n) * levels[i], [2016] * 24))
+    costs = results.table("recommendations").set_index("asset_id")["next_year_cost"]
+    assert costs[["van0", "van1", "van2"]].tolist() == pytest.approx([520, 1300, 3900], rel=0.01)

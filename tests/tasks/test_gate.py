@@ -19,22 +19,12 @@ RETIRED = (
         ({"assets": ASSETS + "04,van,1850,30000\n"}, "out_of_range", [5], "set_aside"),
         ({"assets": ASSETS + "01, VAN.,2015-01-01,30000\n"}, "duplicate_row", [5], "left_out"),
         ({"assets": ASSETS + "01,van,2016-01-01,30000\n"}, "conflicting_rows", [2, 5], "set_aside"),
-        (
-            {"assets": ASSETS + "04,van,2015,0\n05,van,2015,\n06,van,2015,1\n"},
-            "unknown_price",
-            [5, 6, 7],
-            "kept",
-        ),
+        ({"assets": ASSETS + "04,van,2015,0\n05,van,2015,\n06,van,2015,1\n"}, "unknown_price", [5, 6, 7], "kept"),
         ({"assets": ASSETS + "04,van,2015,3000000\n"}, "price_outlier", [5], "kept"),
         ({"assets": RETIRED.replace("2022", "2009")}, "dates_out_of_order", [5], "set_aside"),
         ({"maintenance": ORDERS + "99,2022-01-05,5\n"}, "unknown_asset", [5], "set_aside"),
         ({"maintenance": ORDERS + "03,2018-01-05,5\n"}, "before_service", [5], "set_aside"),
-        (
-            {"assets": RETIRED, "maintenance": ORDERS + "04,2024-01-05,5\n"},
-            "after_retirement",
-            [5],
-            "left_out",
-        ),
+        ({"assets": RETIRED, "maintenance": ORDERS + "04,2024-01-05,5\n"}, "after_retirement", [5], "left_out"),
         ({"maintenance": ORDERS + "02,2022-06-20,1200\n"}, "repeated_order", [5], "kept"),
         (
             {"maintenance": "WO,asset_id,date,cost\n1,01,2022-06-20,90\n2,01,2022-06-20,90\n1,01,2022-06-20,90\n"},
@@ -142,8 +132,7 @@ def test_yearly_totals_that_carry_a_date(tmp_path):
 def test_meters_with_a_reset_and_a_typo(tmp_path):
     readings = [(2020, 50_000), (2021, 60_000), (2022, 700_000), (2023, 80_000), (2024, 3_000), (2025, 9_000)]
     gated = gate(
-        tmp_path,
-        usage="asset_id,date,odometer\n" + "".join(f"01,{year}-12-31,{miles}\n" for year, miles in readings),
+        tmp_path, usage="asset_id,date,odometer\n" + "".join(f"01,{year}-12-31,{miles}\n" for year, miles in readings)
     )
     assert gated.portfolio.usage.amount[0] == pytest.approx([10_000, 10_000, 10_000, 0, 6_000], abs=1e-6)
     assert gated.portfolio.usage.exposure[0] == pytest.approx([1, 1, 1, 0, 1], abs=1e-9)
@@ -160,10 +149,7 @@ def test_sales_by_model_year(tmp_path):
 def dated_fleet(change):
     tables = fleet(120, usage=False)
     orders = tables["maintenance"].assign(day=lambda o: pd.to_datetime(o["date"]))
-    return {
-        "assets": tables["assets"],
-        "maintenance": change(orders, orders["day"].dt.year).drop(columns="day"),
-    }
+    return {"assets": tables["assets"], "maintenance": change(orders, orders["day"].dt.year).drop(columns="day")}
 
 
 @pytest.mark.parametrize(
@@ -227,11 +213,7 @@ def test_the_users_own_expectations(tmp_path):
 @pytest.mark.parametrize(
     ("kind", "kwargs", "message"),
     [
-        (
-            "expect_column_values_to_be_betwen",
-            'column = "cost"',
-            "Did you mean 'expect_column_values_to_be_between'",
-        ),
+        ("expect_column_values_to_be_betwen", 'column = "cost"', "Did you mean 'expect_column_values_to_be_between'"),
         ("expect_column_values_to_be_unique", 'column = "cots"', "Did you mean 'cost'"),
         ("expect_column_values_to_be_unique", 'column = "cost", most = 1', "kwargs"),
         ("expect_column_values_to_be_between", 'column = "asset_id", max_value = 1', "cannot run"),
@@ -240,3 +222,29 @@ def test_the_users_own_expectations(tmp_path):
 def test_a_wrong_expectation_is_a_fault_of_the_study(tmp_path, kind, kwargs, message):
     with pytest.raises(InputError, match=message):
         gate(tmp_path, expectation(kind, kwargs))
+
+
+def test_many_orders_on_few_dates_still_cover_whole_years(tmp_path):
+    rows = [
+        f"0{asset},{year}-{month}-15,{cost}\n"
+        for asset in (1, 2)
+        for year in (2023, 2024, 2025)
+        for month in ("04", "10")
+        for cost in range(100, 120)
+    ]
+    assert gate(tmp_path, maintenance="asset_id,date,cost\n" + "".join(rows)).portfolio.costs.edges.tolist() == [
+        2023,
+        2024,
+        2025,
+        2026,
+    ]
+
+
+def test_a_credit_beside_a_yearly_total_counts(tmp_path):
+    gated = gate(tmp_path, maintenance="asset_id,year,cost\n01,2024,900\n01,2025,800\n01,2025,-100\n")
+    assert gated.portfolio.costs.amount[0].tolist() == [900, 700]
+
+
+def test_sales_that_all_came_later_do_not_stop_a_review_of_an_earlier_day(tmp_path):
+    gated = gate(tmp_path, salvage="asset_id,date,value\n01,2026-03-05,4500\n")
+    assert (gated.findings.stops, found(gated, "empty_table")[0]["severity"]) == ([], "warning")

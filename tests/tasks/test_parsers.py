@@ -119,14 +119,7 @@ def test_any_written_fuzzy_number_reads_back(p, comma):
 
 
 @pytest.mark.parametrize(
-    "text",
-    [
-        "(3, 2, 1)",
-        "(1, 2)",
-        "(1,000, 2,000)",
-        "(2, 3, 4, 5; 1, 1)(1, 3, 4, 5; 0.8, 0.8)",
-        "(1, 2, 3, 4; 2, 1)",
-    ],
+    "text", ["(3, 2, 1)", "(1, 2)", "(1,000, 2,000)", "(2, 3, 4, 5; 1, 1)(1, 3, 4, 5; 0.8, 0.8)", "(1, 2, 3, 4; 2, 1)"]
 )
 def test_a_wrong_fuzzy_number_says_why(text):
     with pytest.raises(ValueError, match=r"least to greatest|write \(a, b, c\)|inside|heights"):

@@ -76,10 +76,7 @@ def test_a_kill_at_any_step_leaves_latest_whole_and_the_next_run_clears_up(study
         monkeypatch.setattr(Path, "symlink_to", refuse_links)
     good = econlife.run_review(study, out).run_id
     with subprocess.Popen(
-        [sys.executable, "-c", KILLER, study, out, str(links)],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        text=True,
+        [sys.executable, "-c", KILLER, study, out, str(links)], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
     ) as killer:
         for step in range(1, 40):
             print(step, file=killer.stdin, flush=True)
