@@ -13,6 +13,7 @@ from .model import Caveat
 NO_RISE = Caveat("its class's cost does not rise with age", 0)
 NO_HISTORY = Caveat("its class has no cost history, so the portfolio's curve is used", 0)
 THIN = Caveat("its class has little history", 1)
+SCANT = Caveat("its class has next to no history", 0)
 ONE_YEAR = Caveat("ageing is inferred from comparing assets, not from following them", 1)
 NO_SALVAGE = Caveat("resale value is taken as zero", 1)
 BORROWED_SALVAGE = Caveat("resale value is taken from other classes", 1)

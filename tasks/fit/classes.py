@@ -12,7 +12,7 @@ from ..gate.portfolio import Portfolio
 from ..schema.results import RESULTS
 from ..settings import Settings
 from . import running_cost, salvage
-from .caveats import BORROWED_SALVAGE, NO_HISTORY, NO_RISE, NO_SALVAGE, ONE_YEAR, THIN, state_assumptions
+from .caveats import BORROWED_SALVAGE, NO_HISTORY, NO_RISE, NO_SALVAGE, ONE_YEAR, SCANT, THIN, state_assumptions
 from .failures import class_failures
 from .fitted import Fitted, FittedClass
 from .model import Assets, ClassModel, Draws
@@ -23,7 +23,7 @@ from .running_cost import Observed
 from .samples import Sample
 from .typed_curves import typed_curve
 
-_THIN_YEARS, _THIN_SALES = 40, 10
+_SCANT_YEARS, _THIN_YEARS, _THIN_SALES = 8, 40, 10
 
 
 def fit_classes(portfolio: Portfolio, money: Money, settings: Settings, findings: Findings) -> Fitted:
@@ -198,9 +198,10 @@ class _Fitter:
                 name,
                 "class_and_portfolio" if is_thin and len(self.taught) > 1 else "class",
             )
-            caveats += [THIN] * is_thin + [ONE_YEAR] * (
-                float(np.median(np.count_nonzero(sample.exposure, axis=1))) < 2 or years < 1.5 * len(sample)
-            )
+            caveats += [SCANT if years < _SCANT_YEARS else THIN] * is_thin
+            if years < 1.5 * len(sample):
+                caveats.append(ONE_YEAR)
+                running = running_cost.sceptical(running)
             caveats += [NO_RISE] * (not running_cost.rises_with_age(running, sample))
             advance = running_cost.vintage_advance(
                 running, sample, self.portfolio.register.start[self.portfolio.register.members(code)][seen.teaches]

@@ -24,6 +24,7 @@ Shape: TypeAlias = Callable[[Floats], Floats]
 _ENTRY_DOUBT = np.array([0.25, 0.1])
 _ASSETS_FOR_VARIATION = 6000
 _USUAL_DISPERSION = 0.1
+_THIN_ASSETS = 30
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,9 @@ def fit_pooled(sample: Sample, forms: Sequence[Form], belief: Belief, paper_only
     curve: Shape = start
     candidates = forms[:1] if paper_only else forms
     # The weights come from the round before: first those of a rough curve, then of the best form.
-    for tried in (*[forms[-1:]] * 3, candidates, candidates):
+    # A thin class starts from the portfolio's curve, and has too little to tell for more rounds to matter.
+    is_thin = belief.parent is not None and len(sample) < _THIN_ASSETS
+    for tried in (forms[-1:], candidates) if is_thin else (*[forms[-1:]] * 3, candidates, candidates):
         entry = pooled.fits[0].entry_factor(probe.entry_age)[:, None] if pooled.fits else 1.0
         expected = np.maximum(curve(probe.years), pooled.floor) * entry
         rate = probe.rate + expected - curve(probe.years) * entry
@@ -122,7 +125,7 @@ def fit_pooled(sample: Sample, forms: Sequence[Form], belief: Belief, paper_only
         problem = _Problem(data, curve, replace(pooled, variation=variation), belief)
         fits = _ranked(
             [problem.solve(form) for form in tried],
-            belief.parent.fits[0].form if belief.parent and len(sample) < 30 else None,
+            belief.parent.fits[0].form if belief.parent and is_thin else None,
         )
         pooled, curve = replace(pooled, fits=fits, variation=variation), fits[0]
     return replace(pooled, trends=_trends(data, int(np.count_nonzero(sample.exposure)), pooled.fits, forms[0]))

@@ -109,6 +109,14 @@ def running_curve(pooled: Pooled, ages: int, draws: Draws, borrowed: bool) -> Cu
     )
 
 
+def sceptical(pooled: Pooled) -> Pooled:
+    """For a class with about one year an asset, where a bad asset cannot be told from a bad year.
+
+    Selling on that evidence cannot be undone, while waiting brings a second year of it. So it counts for a quarter.
+    """
+    return replace(pooled, variation=replace(pooled.variation, dispersion=4 * pooled.variation.dispersion))
+
+
 def own_curves(pooled: Pooled, sample: Sample) -> dict[str, np.ndarray]:
     """The fields of `Assets` that come from each asset's own history."""
     pieces = [

@@ -5,21 +5,24 @@ import hashlib
 import json
 from collections import defaultdict
 from importlib.resources import files
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.parquet as pq
 from jinja2 import Environment, StrictUndefined
 
 from ..results import Results, read_rows, read_table, run_record
+from ..schema.results import RESULTS, STAMP
 from ..wording import counted
 from .summary import assumptions, count_of, finding_counts
 from .text import money
 
 #: What the page holds at most, which keeps it small and quick. It says so where it leaves something out.
 ASSETS, CLASS_CHARTS, CLASSES, FINDINGS, DUE = 4000, 12, 200, 200, 15
-_TEXT = 400
+_TEXT, _OTHER_COLUMNS, _OTHER_TEXT = 400, 4, 40
 _ASSET_COLUMNS = [
     "asset_id", "asset_class", "age_years", "action", "replace_year", "planned_year", "replacement_cost",
     "deferral_cost", "confidence_level", "models_agreeing", "models_compared", "reason", "caveats",
@@ -113,6 +116,14 @@ def _decision(results: Results) -> dict[str, Any]:
         every, [("replace_year", "ascending"), ("deferral_cost", "descending"), ("asset_id", "ascending")]
     )
     assets = _rows(every.take(order[:ASSETS]))
+    # The register's first other columns usually say what the asset is, and whose.
+    held = pq.read_schema(results.folder / "recommendations.parquet").names
+    others = held[len(STAMP) + len(RESULTS["recommendations"].fields) :][:_OTHER_COLUMNS]
+    described = (
+        read_table(results, "recommendations", columns=others).take(order[:ASSETS]).to_pylist() if others else []
+    )
+    for asset, row in zip_longest(assets, described, fillvalue={}):
+        asset["about"] = " · ".join(text[:_OTHER_TEXT] for text in row.values() if text)
     ids = [asset["asset_id"] for asset in assets]
     ahead = _series(results, "keeping_costs", "asset_id", ids, ["extra_cost", "running_cost"])
     past = _series(results, "cost_history", "asset_id", ids, ["year", "cost"])
@@ -164,7 +175,7 @@ def _decision(results: Results) -> dict[str, Any]:
             "firstYear": first_year,
             "years": {name: [_plain(row[name]) for row in years] for name in ("year", "budget", "need", "spend")},
             "classes": [curves[row["asset_class"]] | {"life": row["economic_life_years"]} for row in drawn],
-            "columns": [*_ASSET_COLUMNS, "extra_cost", "running_cost", "past_year", "past_cost"],
+            "columns": [*_ASSET_COLUMNS, "about", "extra_cost", "running_cost", "past_year", "past_cost"],
             "assets": [
                 [*map(_plain, asset.values()), *ahead[asset["asset_id"]].values(), *past[asset["asset_id"]].values()]
                 for asset in assets

@@ -20,7 +20,7 @@ function draw(node, traces, layout = {}) {
     legend: { orientation: "h", x: 0, y: 1.14 },
     ...layout,
     xaxis: { ...axis, showgrid: false, tickformat: "d", ...layout.xaxis },
-    yaxis: { ...axis, gridcolor: "#e6ebef", rangemode: "tozero", hoverformat: ",.0f", ...layout.yaxis },
+    yaxis: { ...axis, gridcolor: "#e6ebef", rangemode: "tozero", tickformat: "~s", hoverformat: ",.0f", ...layout.yaxis },
   }, { displayModeBar: false, responsive: true });
 }
 
@@ -60,6 +60,7 @@ function classChart(node, curve) {
 function detailRow(asset) {
   const row = element("tr", "", "detail"), cell = row.appendChild(element("td"));
   cell.colSpan = COLUMNS.length;
+  if (asset.about) cell.append(element("p", asset.about, "quiet"));
   cell.append(element("p", asset.reason));
   if (asset.caveats) cell.append(element("p", `Bear in mind: ${asset.caveats}.`, "quiet"));
   if (!asset.extra_cost.length) return [row, () => {}];
@@ -101,7 +102,7 @@ const COLUMNS = [
 function assetList() {
   const table = document.getElementById("asset-list"), search = document.getElementById("search"), more = document.getElementById("more");
   const assets = data.assets.map((values) => Object.fromEntries(data.columns.map((name, at) => [name, values[at]])));
-  for (const asset of assets) asset.words = [asset.asset_id, asset.asset_class, ACTIONS[asset.action], asset.replace_year].join(" ").toLowerCase();
+  for (const asset of assets) asset.words = [asset.asset_id, asset.asset_class, ACTIONS[asset.action], asset.replace_year, asset.about].join(" ").toLowerCase();
   let limit = PAGE;
 
   function assetRow(asset) {

@@ -117,6 +117,15 @@ def test_a_password_in_a_prefect_secret_reaches_neither_prefect_runs_nor_the_res
     )
 
 
+def test_through_prefect_only_a_passing_fault_is_tried_again(tmp_path, prefect):
+    code = "import sys; from econlife.flows import cli, steps; steps.RETRY_SECONDS = (0.1, 0.1); sys.exit(cli.main())"
+    environment = prefect[0] | {"PREFECT_LOGGING_LEVEL": "INFO"}
+    for url, retries in ((f"postgresql://me@127.0.0.1:{free_port()}/db", 2), ("sqlite:///absent.db", 0)):
+        study = write_study(tmp_path, f'[inputs.maintenance]\nurl = "{url}"\nquery = "select 1"', curves=CURVES)
+        done = python(code, environment, "run", study, "--out", tmp_path / "out")
+        assert (done.returncode, done.stderr.count("will start")) == (2, retries), done.stderr
+
+
 def test_a_work_pool_runs_the_deployment_of_prefect_yaml(tmp_path, prefect):
     shutil.copy(Path(__file__).parents[2] / "prefect.yaml", tmp_path)
     write_study(tmp_path / "configs", curves=CURVES).rename(tmp_path / "configs" / "example.toml")

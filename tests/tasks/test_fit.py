@@ -204,3 +204,13 @@ def test_with_no_noise_each_assets_own_level_is_found(tmp_path):
     results = review(tmp_path, NO_INFLATION, **exact_fleet(lambda i, n: (200 + 100 * n) * levels[i], [2016] * 24))
     costs = results.table("recommendations").set_index("asset_id")["next_year_cost"]
     assert costs[["van0", "van1", "van2"]].tolist() == pytest.approx([520, 1300, 3900], rel=0.01)
+
+
+def test_one_dear_year_alone_does_not_sell_a_young_asset(tmp_path):
+    random, starts = np.random.default_rng(5), [2023] + [2008 + i % 18 for i in range(200)]
+    inputs = exact_fleet(
+        lambda i, n: (200 + 100 * n) * (8 if i == 0 else random.lognormal(0, 0.6)), starts, years=[2025]
+    )
+    asset = review(tmp_path, NO_INFLATION, **inputs).table("recommendations").set_index("asset_id").loc["van0"]
+    assert 1 < asset["cost_vs_class"] < 1.5
+    assert asset["replace_in_years"] > 0

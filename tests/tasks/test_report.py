@@ -75,6 +75,8 @@ def test_the_example_draws_searches_sorts_and_prints(example, visit):
     assert tab.locator(".js-plotly-plot").count() == 7
     tab.fill("#search", "refuse")
     assert set(first_cells(tab)) == set(assets.query("asset_class == 'Refuse truck'")["asset_id"])
+    tab.fill("#search", "backhoe harbour")
+    assert set(first_cells(tab)) == set(assets.query("asset_class == 'Backhoe' and depot == 'Harbour'")["asset_id"])
     tab.fill("#search", "")
     for dearest in (False, True):
         tab.get_by_role("button", name="Price").click()
