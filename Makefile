@@ -23,7 +23,7 @@ test-all: .venv/.dev
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && ln -s "$(CURDIR)" "$$folder/econlife" && cd "$$folder" && \
+	@folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && ln -s "$(CURDIR)" "$$folder/econlife" && cd "$$folder" && \
 		"$(CURDIR)/$(BIN)/mypy" --config-file econlife/pyproject.toml --cache-dir "$(CURDIR)/.mypy_cache" \
 		econlife/*.py econlife/flows econlife/tasks econlife/solvers
 

@@ -70,8 +70,29 @@ def check_whole_history(ledger: Ledger, register: Register, history: History, no
         )
         ledger.findings.about_table("stale_data", ledger.name, message)
     years, spent = history.exposure.sum(axis=1), history.amount.sum(axis=1)
+    if np.sum(spent < 0) > np.sum(spent > 0):
+        message = (
+            "Most assets' costs add up to less than zero. Export costs as positive amounts, and credits as negative."
+        )
+        ledger.findings.about_table("implausible_costs", ledger.name, message)
     known = (years > 0) & (spent > 0) & ~np.isnan(register.purchase_cost)
     share = float(np.median(spent[known] / years[known] / register.purchase_cost[known])) if known.any() else 0.01
     if not 0.0002 <= share <= 2:
         message = f"A typical asset's yearly cost is {share:.3%} of its purchase cost. Are both in the same unit?"
         ledger.findings.about_table("implausible_costs", ledger.name, message)
+
+
+def check_not_a_meter(ledger: Ledger, dated: Dated) -> None:
+    """A column of miles may hold the odometer, which only ever rises."""
+    rows = np.flatnonzero(ledger.alive & (dated.asset < dated.asset[ledger.alive].min() + 2000))
+    rows = rows[np.lexsort((dated.time[rows], dated.asset[rows]))]
+    amount, same = ledger.records["usage"][rows], np.diff(dated.asset[rows]) == 0
+    steps = np.diff(amount)[same]
+    # Two records an asset prove nothing: the first may be for a part year.
+    if len(steps) >= max(20, 0.6 * len(rows)) and np.mean(steps > 0) > 0.8 and np.mean(steps < 0) < 0.03:
+        header = ledger.records.parts[0].described["usage"]
+        message = (
+            "The usage rises from each record to the next, as a meter does. "
+            f'If it is one, add columns = {{ meter = "{header}" }}.'
+        )
+        ledger.findings.about_table("running_total", ledger.name, message)

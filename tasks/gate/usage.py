@@ -19,7 +19,7 @@ from .periods import (
     exposure_of,
     year_edges,
 )
-from .plausibility import check_units
+from .plausibility import check_not_a_meter, check_units
 from .register import Register
 from .repeats import as_mask, one_row_each
 
@@ -38,6 +38,7 @@ def check_usage(ledger: Ledger, register: Register, as_of: dt.date) -> History |
     cell = cell_of(dated, ledger.alive, register, edges)
     amount, count = exact_sums(cell, records["usage"][ledger.alive], (len(register), len(edges) - 1))
     history = History(edges, first_year, amount, exposure_of(register, edges) * (count > 0))
+    check_not_a_meter(ledger, dated)
     check_units(ledger, dated, history, "usage", bool(are_totals))
     return history
 

@@ -13,7 +13,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pyarrow as pa
 
 from ..errors import InputError, did_you_mean, some_of
 from ..schema.inputs import INPUTS
@@ -22,7 +21,7 @@ from .cells import HEAD_ROWS, NATIVE, SPACES, Cells, Grid, clean_headers, from_g
 from .columns import type_columns
 from .dates import MONTHS, Precision, read_date
 from .matching import Match
-from .records import Part, read_part
+from .records import Part, read_part, with_month
 
 _TABLE = INPUTS["inflation"]
 _UNITS = ("index", "rate", "percent")
@@ -174,7 +173,7 @@ def _one_row_a_period(
     times = [i for i, key in enumerate(keys) if key in time_keys] or [0]
     time = times[0]
     if len(times) == 2 and "year" in (keys[times[0]], keys[times[1]]):
-        cells, time = _with_month(cells, *sorted(times, key=lambda i: keys[i] != "year"))
+        cells, time = with_month(cells, *sorted(times, key=lambda i: keys[i] != "year"))
     value = _value_column(cells, [i for i in range(len(keys)) if i not in times], value_name or source.series)
     hints = _hints([*grid[: at if at is not None else first], [header[value]]])
     hints += " ".join(
@@ -183,19 +182,6 @@ def _one_row_a_period(
         if key in ("unit", "unitofmeasure") and len(cells.rows)
     )
     return _Series(cells, time, value, hints, Counter())
-
-
-def _with_month(cells: Cells, year: int, other: int) -> tuple[Cells, int]:
-    """Join a year column and a month column, unless the second holds whole dates."""
-    pairs = list(zip(cells.columns[year].to_pylist(), cells.columns[other].to_pylist(), strict=True))
-    if any(_period(month) for _, month in pairs):
-        return cells, other
-    # The BLS calls the year's mean its month 13.
-    joined = [y if month.strip() == "M13" else f"{y.strip()}-{month.strip()}".strip("-") for y, month in pairs]
-    column = pa.chunked_array([pa.array(joined, pa.string())])
-    return replace(cells, headers=[*cells.headers, "year and month"], columns=[*cells.columns, column]), len(
-        cells.columns
-    )
 
 
 def _value_column(cells: Cells, free: list[int], wanted: str | None) -> int:

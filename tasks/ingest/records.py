@@ -19,9 +19,10 @@ from .columns import Typed, type_columns
 from .dates import scan_dates
 from .matching import Match
 
-_TOTAL = r"(?i)^(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|average)\b|\btotals?:?$"
+# Narrow on purpose: a total that is missed shows as a bad row, but an asset taken for a total would vanish.
+_TOTAL = r"(?i)^(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|average)(?:$|:| \(| (?:for|of|all)\b)|\btotals?:?$"
 _FOOTER = (
-    r"(?i)^(?:#|\*|[-=_]{3}|(?:source|notes?|page|end of|report|printed|generated|exported|created)\b|"
+    r"(?i)^(?:#[^0-9]|\*|[-=_]{3}|(?:source|notes?|page|end of|report|printed|generated|exported|created)\b|"
     r"\(?[0-9,]+ (?:rows?|records?)\b)"
 )
 
@@ -123,6 +124,11 @@ def read_part(cells: Cells, match: Match, table: InputTable, source: Source, lat
     described = {ours: " + ".join(cells.headers[at] for at in positions) for ours, positions in columns.items()}
     if source.where:
         cells = _leave_out(cells, ~_selected(cells, columns, source, latest_year), left_out, "not selected by `where`")
+    if {"date", "year"} <= columns.keys():
+        if header_key(described["date"]) == "month":
+            cells, columns["date"][0] = with_month(cells, columns["year"][0], columns["date"][0])
+            described["date"] = cells.headers[columns["date"][0]]
+        del columns["year"], described["year"]  # beside a date, it may well be the model year
     if match.spread:
         cells = _leave_out_furniture(cells, np.arange(len(cells.rows)), columns, left_out)
         described[match.spread] = "one column a year: " + some_of((cells.headers[at] for at in match.years), 3)
@@ -135,7 +141,7 @@ def read_part(cells: Cells, match: Match, table: InputTable, source: Source, lat
     typed = type_columns(cells, columns, table, source, latest_year)
 
     # Totals and footers are sought among the rows that cannot be data, which spares a pass over all the text.
-    suspect = np.full(len(cells.rows), len(table.required) == 1)
+    suspect = np.logical_or.reduce([np.zeros(len(cells.rows), dtype=bool), *typed.unreadable.values()])
     for group in table.required:
         suspect |= np.logical_and.reduce([_blank(typed.values[name]) for name in group if name in columns])
     if suspect.any():
@@ -143,6 +149,17 @@ def read_part(cells: Cells, match: Match, table: InputTable, source: Source, lat
         if len(kept.rows) < len(cells.rows):
             cells, typed = kept, type_columns(kept, columns, table, source, latest_year)
     return Part(cells, columns, typed, left_out, described)
+
+
+def with_month(cells: Cells, year: int, other: int) -> tuple[Cells, int]:
+    """Join a year column and a month column as a new one, unless the second holds whole dates. Gives its position."""
+    years, months = (clean_text(cells.columns[at]) for at in (year, other))
+    if pc.any(pc.match_substring_regex(months, r"[0-9]{4}|[^-/. ][-/. ]+[0-9]")).as_py():
+        return cells, other
+    # The BLS calls the year's mean its month 13.
+    joined = pc.if_else(pc.equal(months, "M13"), years, pc.binary_join_element_wise(years, months, "-"))
+    columns = [*cells.columns, pc.utf8_trim(joined, "-")]
+    return replace(cells, headers=[*cells.headers, "year and month"], columns=columns), len(cells.columns)
 
 
 def _leave_out(cells: Cells, mask: Bools, left_out: Counter[str], why: str) -> Cells:
@@ -177,7 +194,7 @@ def _selected(cells: Cells, columns: dict[str, list[int]], source: Source, lates
 
 def _leave_out_furniture(cells: Cells, suspects: Ints, columns: dict[str, list[int]], left_out: Counter[str]) -> Cells:
     """Leave out blank rows, totals, repeated headers and footers."""
-    own = [at for at, header in enumerate(cells.headers) if not header.startswith("constants.")]
+    own = [at for at, header in enumerate(cells.headers) if not header.startswith(("constants.", "year and month"))]
     texts = {at: clean_text(cells.columns[at].take(suspects)) for at in own}
     filled = sum((~is_blank(text)).astype(int) for text in texts.values())
     first = pc.coalesce(*(pc.if_else(pc.equal(text, ""), None, text) for text in texts.values()))

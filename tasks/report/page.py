@@ -5,7 +5,6 @@ import hashlib
 import json
 from collections import defaultdict
 from importlib.resources import files
-from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -119,11 +118,9 @@ def _decision(results: Results) -> dict[str, Any]:
     # The register's first other columns usually say what the asset is, and whose.
     held = pq.read_schema(results.folder / "recommendations.parquet").names
     others = held[len(STAMP) + len(RESULTS["recommendations"].fields) :][:_OTHER_COLUMNS]
-    described = (
-        read_table(results, "recommendations", columns=others).take(order[:ASSETS]).to_pylist() if others else []
-    )
-    for asset, row in zip_longest(assets, described, fillvalue={}):
-        asset["about"] = " · ".join(text[:_OTHER_TEXT] for text in row.values() if text)
+    described = read_table(results, "recommendations", columns=["asset_id", *others]).take(order[:ASSETS])
+    for asset, row in zip(assets, described.to_pylist(), strict=True):
+        asset["about"] = " · ".join(row[name][:_OTHER_TEXT] for name in others if row[name])
     ids = [asset["asset_id"] for asset in assets]
     ahead = _series(results, "keeping_costs", "asset_id", ids, ["extra_cost", "running_cost"])
     past = _series(results, "cost_history", "asset_id", ids, ["year", "cost"])

@@ -193,3 +193,20 @@ def test_any_damage_gives_rows_or_a_clear_error(tmp_path, edits):
         assert gate(tmp_path, maintenance=bytes(data)).row_counts["maintenance"]["read"] <= 9
     except InputError as error:
         assert "maintenance" in str(error)
+
+
+@pytest.mark.parametrize("month", ["3", "Mar", "2024-03", "15/03/24"])
+def test_a_year_beside_a_month(tmp_path, month):
+    records = read(tmp_path, "maintenance", f"Unit,Year,Month,Cost\nA,2024,{month},10\n,,,\n")
+    assert np.datetime_as_string(records["date"], "M").tolist() == ["2024-03"]
+
+
+def test_a_year_beside_a_date_does_not_fill_in_for_it(tmp_path):
+    gated = gate(tmp_path, maintenance="Unit,Year,Date,Cost\n01,2015,2024-03-05,100\n01,2015,,100\n")
+    assert [row["row"] for row in found(gated, "missing_value")] == [3]
+
+
+def test_an_asset_named_like_a_total_is_no_total(tmp_path):
+    wide = read(tmp_path, "maintenance", "Unit,2023,2024\nTotal Station 1,10,20\n#12,,5\nGrand Total,10,25\n")
+    assert set(wide["asset_id"].to_pylist()) == {"Total Station 1", "#12"}
+    assert len(read(tmp_path, "classes", "asset_class,max_age_years,failure_cost\nSource meter,10,\n")) == 1

@@ -160,6 +160,7 @@ def dated_fleet(change):
         (lambda o, year: o.assign(cost=o["cost"] * np.where(year > 2021, 100, 1)), "unit_change", True),
         (lambda o, year: o.assign(cost=o["cost"] / 1000), "implausible_costs", True),
         (lambda o, year: o.assign(cost=o["cost"] * (o.index % 3 == 0)), "mostly_zero_costs", False),
+        (lambda o, year: o.assign(cost=-o["cost"]), "implausible_costs", True),
         (lambda o, year: o[year < 2023], "stale_data", False),
         (lambda o, year: o[o["asset_id"] != o["asset_id"].mode()[0]], "no_history", False),
         (lambda o, year: o[:0], "empty_table", True),
@@ -248,3 +249,12 @@ def test_a_credit_beside_a_yearly_total_counts(tmp_path):
 def test_sales_that_all_came_later_do_not_stop_a_review_of_an_earlier_day(tmp_path):
     gated = gate(tmp_path, salvage="asset_id,date,value\n01,2026-03-05,4500\n")
     assert (gated.findings.stops, found(gated, "empty_table")[0]["severity"]) == ([], "warning")
+
+
+def test_an_odometer_under_the_name_of_miles_stops_the_run(tmp_path):
+    tables = fleet(20, yearly=True)
+    assert not gate(tmp_path, **tables).findings.stops
+    usage = tables.pop("usage")
+    usage["Miles"] = usage.pop("usage").groupby(usage["asset_id"]).cumsum()
+    assert 'columns = { meter = "Miles" }' in gate(tmp_path, usage=usage, **tables).findings.stops[0]
+    assert not gate(tmp_path, keys={"usage": 'columns = { meter = "Miles" }'}, usage=usage, **tables).findings.stops
