@@ -5,6 +5,8 @@ from functools import partial
 from pathlib import Path
 from typing import Protocol, TypeVar
 
+import pyarrow as pa
+
 from ..tasks.fit.classes import fit_classes
 from ..tasks.fit.money import constant_money
 from ..tasks.gate.portfolio import run_gate
@@ -36,7 +38,9 @@ class Runner(Protocol):
 
 def _step(runner: Runner, progress: Progress, name: str, work: Callable[[], T]) -> T:
     with progress.step(name):
-        return runner.call(name, work)
+        result = runner.call(name, work)
+    pa.default_memory_pool().release_unused()  # or what Arrow has freed is of no use to numpy in the next step
+    return result
 
 
 def read_inputs(study: Study, runner: Runner, progress: Progress) -> dict[str, Records]:
@@ -61,14 +65,11 @@ def review(study: Study, out: Path, runner: Runner, progress: Progress) -> Resul
             raise run.stop(gated, progress.seconds)
         money = step("constant money", lambda: constant_money(portfolio, settings, findings))
         fitted = step("fit", lambda: fit_classes(portfolio, money, settings, findings))
+        portfolio.costs = portfolio.usage = None
         parts = partitions(fitted, settings)
         solved = progress.counted(runner.solve(parts, settings.run), len(parts))
         with progress.step("solve"):  # no task itself: its partitions are the tasks
             answers = gather(solved, fitted, portfolio.register, settings, findings, run.write)
-        tables = step(
-            "plan",
-            lambda: plan_tables(
-                answers, economies(fitted, settings), settings, run.earlier_recommendations(), findings
-            ),
-        )
+        earlier = run.earlier_recommendations()
+        tables = step("plan", lambda: plan_tables(answers, economies(fitted, settings), settings, earlier, findings))
         return step("publish", lambda: run.publish(tables, gated, progress.seconds))

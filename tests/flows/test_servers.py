@@ -3,7 +3,6 @@
 import datetime as dt
 import os
 import shutil
-import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -40,7 +39,7 @@ def test_the_schedule_fires_and_a_gate_stop_is_a_failed_run(tmp_path):
         assert any(key == "econlife-summary" and "Replace now" in data for key, data in artifacts)
         assert any(key == "econlife-findings" and "lots" in data for key, data in artifacts)
         assert ask(port, "deployments")[0]["global_concurrency_limit"]["limit"] == 1
-        serve.send_signal(signal.SIGINT)
+        serve.terminate()  # not SIGINT, which a job started in the background ignores
         assert serve.wait(60) == 0
     assert not listens(port)
     assert econlife.open_results(out).table("run")["status"][0] == "published"
