@@ -142,6 +142,8 @@ def read_part(cells: Cells, match: Match, table: InputTable, source: Source, lat
 
     # Totals and footers are sought among the rows that cannot be data, which spares a pass over all the text.
     suspect = np.logical_or.reduce([np.zeros(len(cells.rows), dtype=bool), *typed.unreadable.values()])
+    if len(table.required) == 1:  # in `classes`, a total lacks nothing
+        suspect |= flags(pc.match_substring_regex(typed.values["asset_class"], _TOTAL))
     for group in table.required:
         suspect |= np.logical_and.reduce([_blank(typed.values[name]) for name in group if name in columns])
     if suspect.any():

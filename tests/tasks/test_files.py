@@ -209,4 +209,4 @@ def test_a_year_beside_a_date_does_not_fill_in_for_it(tmp_path):
 def test_an_asset_named_like_a_total_is_no_total(tmp_path):
     wide = read(tmp_path, "maintenance", "Unit,2023,2024\nTotal Station 1,10,20\n#12,,5\nGrand Total,10,25\n")
     assert set(wide["asset_id"].to_pylist()) == {"Total Station 1", "#12"}
-    assert len(read(tmp_path, "classes", "asset_class,max_age_years,failure_cost\nSource meter,10,\n")) == 1
+    assert len(read(tmp_path, "classes", "asset_class,max_age_years,failure_cost\nSource meter,10,\nTotal,10,\n")) == 1
