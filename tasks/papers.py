@@ -81,6 +81,10 @@ def _gajanana(paper: Figures) -> Iterator[Comparison]:
         trend = least_squares_trend(form, n, np.array(paper[values]))
         assert trend is not None
         yield Comparison(f"{name} trend", _list(paper[f"printed_{key}_trend"]), _list(trend.coefficients, ".4f"), why)
+        powers = np.vander(n, 3)
+        by_moments = np.linalg.solve(powers.T @ form.basis(n), powers.T @ paper[values])
+        ours = _list(np.round(by_moments, 4) + 0.0, ".4f")
+        yield Comparison(f"{name} trend, by its moments 1, n, n²", _list(paper[f"printed_{key}_trend"]), ours)
 
 
 def _biswas(paper: Figures) -> Iterator[Comparison]:

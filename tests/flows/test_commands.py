@@ -36,7 +36,17 @@ def test_init_check_run_explain_and_backtest(tmp_path, cli):
 def test_papers(cli):
     status, text, _ = cli("papers")
     assert status == 0
-    for figure in ("489.06", "2829.28", "1062.4995", "age 9.00, cost 3.333", "23, 27, 37; 27482.8"):
+    for figure in (
+        "124.551",
+        "60.88",
+        "29.81",
+        "1.3667, 0.4515, 0.0000",
+        "489.06",
+        "2829.28",
+        "1062.4995",
+        "age 9.00, cost 3.333",
+        "23, 27, 37; 27482.8",
+    ):
         assert any(line.startswith("    computed") and figure in line for line in text.splitlines()), figure
 
 

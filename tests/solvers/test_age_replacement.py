@@ -150,3 +150,11 @@ def test_tied_lifetimes_and_no_failures():
     assert fit_weibull([9, 9, 9], [1, 1, 1]).at_limit
     with pytest.raises(ValueError, match="no failure"):
         fit_weibull([3, 9], [0, 0])
+
+
+def test_the_fit_of_rtes_power_transformers():
+    from relife.datasets import load_power_transformer
+
+    units = load_power_transformer()
+    fit = fit_weibull(units["time"], units["event"], units["entry"])
+    assert (fit.shape, fit.scale) == pytest.approx((3.46597, 81.4432), rel=2e-6)
