@@ -48,9 +48,7 @@ def check(arguments: Namespace) -> None:
     gated = run_gate(inputs, study.settings)
     _say(readings_text(inputs, gated))
     if gated.findings.stops:
-        raise GateError(
-            "\n".join(["The quality gate would stop a run.", *(f"- {stop}" for stop in gated.findings.stops)])
-        )
+        raise GateError(gated.findings.stops_under("The quality gate would stop a run."))
 
 
 def run(arguments: Namespace) -> None:
@@ -88,9 +86,7 @@ def backtest(arguments: Namespace) -> None:
 
         gated = run_gate(read_inputs(study, DirectRunner(), Progress()), study.settings)
         if gated.findings.stops:
-            raise GateError(
-                "\n".join(["The quality gate stopped the backtest.", *(f"- {stop}" for stop in gated.findings.stops)])
-            )
+            raise GateError(gated.findings.stops_under("The quality gate stopped the backtest."))
         scores = run_backtest(gated.portfolio, study.settings, arguments.years)
     _say(backtest_text(scores))
 

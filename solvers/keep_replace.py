@@ -103,7 +103,6 @@ def keep_replace(
     value = np.maximum(keep, replace)
     points = _along(flows, asset, replaced, start, pay) if fuzzy else np.repeat(value[asset, None], 8, axis=1)
     first = replaced[np.flatnonzero(np.diff(asset, prepend=-1))]
-    letters = np.ascontiguousarray(np.where(replaced, np.uint32(ord("R")), np.uint32(ord("K"))))
     return KeepReplace(
         value=value.reshape(shape),
         keep_value=keep.reshape(shape),
@@ -111,9 +110,15 @@ def keep_replace(
         replace_in_years=np.where(first.any(axis=1), first.argmax(axis=1), horizon_years).reshape(shape),
         capped=capped.reshape(shape),
         policy_asset=asset,
-        policy=letters.view(f"U{horizon_years}")[:, 0],
+        policy=policy_letters(replaced),
         fuzzy_value=Type2(points, heights),
     )
+
+
+def policy_letters(replaced: Bools) -> NDArray[np.str_]:
+    """From (policies, years) to one word a policy, such as "RKKR"."""
+    letters = np.ascontiguousarray(np.where(replaced, np.uint32(ord("R")), np.uint32(ord("K"))))
+    return letters.view(f"U{replaced.shape[1]}")[:, 0]
 
 
 def _shape(figure: Money) -> tuple[int, ...]:

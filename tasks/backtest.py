@@ -80,7 +80,7 @@ def _forecasts(
     assert costs is not None
     known, rows = _known_at(portfolio, costs, origin)
     fitted = fit_classes(known, levels, settings, Findings())
-    real = costs.amount / levels.level_of_year_from(costs.first_year + np.arange(costs.amount.shape[1]))
+    real = levels.restated(costs)
     for entry in (entry for entry in fitted.classes if not entry.model.is_typed):
         assets = entry.assets[:: -(-len(entry.assets) // _ASSETS_PER_CLASS)]
         batch, at = (
@@ -120,7 +120,7 @@ def _forecasts(
                 expected * years * variance * gammaincinv(1 / variance, share) for share in (0.05, 0.95)
             )
             frame = frame.assign(
-                origin=int(np.ceil(costs.first_year - 1e-9)) + origin - 1,
+                origin=costs.first_name + origin - 1,
                 years_ahead=period - origin + 1,
                 actual=real[at, period],
             )

@@ -78,12 +78,9 @@ class Publication:
         """Keep the findings of a run that the gate stopped, and leave `latest` alone."""
         folder = self._finish("stopped", gated, step_seconds)
         self._prune(self._earlier.run_id if self._earlier else None)
-        lines = [
-            "The quality gate stopped the run. Nothing was published.",
-            *(f"- {stop}" for stop in gated.findings.stops),
-        ]
+        stops = gated.findings.stops_under("The quality gate stopped the run. Nothing was published.")
         return GateError(
-            "\n".join([*lines, f"Every finding is in {folder / 'report.html'} and quality_issues.parquet beside it."]),
+            "\n".join([stops, f"Every finding is in {folder / 'report.html'} and quality_issues.parquet beside it."]),
             folder,
         )
 

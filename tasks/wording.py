@@ -25,6 +25,10 @@ def either(condition: Bools, then: Any, otherwise: Any = "") -> pa.Array:
     return pc.if_else(pa.array(condition, pa.bool_()), then, otherwise)
 
 
+def blank_as_null(text: Any) -> Any:
+    return pc.if_else(pc.equal(text, ""), None, text)
+
+
 def first_that_holds(*cases: tuple[Bools, Any], otherwise: Any = "") -> Any:
     for condition, text in reversed(cases):
         otherwise = either(condition, text, otherwise)

@@ -266,7 +266,7 @@ class _Fitter:
         at = (rows[asset], period)
         columns = {
             "asset_id": register.ids.take(register.members(code).start + at[0]),
-            "year": int(np.ceil(costs.first_year - 1e-9)) + period,
+            "year": costs.first_name + period,
             "age_years": seen.sample.years[at] - 0.5,
             "exposure_years": seen.exposure[at],
             "cost": seen.real_cost[at],

@@ -39,7 +39,7 @@ def observe(portfolio: Portfolio, members: slice, prices: Prices, money: Money) 
     assert history is not None
     exposure = history.exposure[members] * ~np.isnan(prices.size)[:, None]
     start, size = register.start[members, None], np.nan_to_num(prices.size, nan=1.0)[:, None]
-    real = history.amount[members] / money.level_of_year_from(history.first_year + np.arange(exposure.shape[1]))
+    real = money.restated(history, members)
     begins, ends = (np.maximum(history.edges[:-1], start), np.minimum(history.edges[1:], register.end[members, None]))
     years = np.where(exposure > 0, (begins + ends) / 2 - start + 0.5, 1.0)
     share = real / size

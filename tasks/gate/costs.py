@@ -35,9 +35,9 @@ def check_costs(ledger: Ledger, register: Register, as_of: dt.date) -> tuple[His
         return None, odd
 
     history, count = _totals(ledger, dated, register, now)
-    missing = missing_years(ledger, history, count, dated.offset)
+    missing = missing_years(ledger, history, count)
     if missing.any():
-        ledger.leave_out(missing[np.searchsorted(history.edges[1:-1], dated.time, side="right")], "in a missing year")
+        ledger.leave_out(missing[history.year_of(dated.time)], "in a missing year")
         missing_starts = history.first_year + np.flatnonzero(missing)
         history, count = _totals(ledger, dated, register, now)
         history.exposure[:, np.isin(history.first_year + np.arange(count.shape[1]), missing_starts)] = 0

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from ...solvers.arrays import Bools, Ints
 from ..errors import InputError, did_you_mean
@@ -16,6 +15,7 @@ from ..ingest.records import Records
 from ..privacy import switch_off_telemetry
 from ..schema.inputs import Column
 from ..settings import Expectation
+from ..wording import blank_as_null
 from .findings import Ledger
 
 # Great Expectations copies its columns several times, so long tables go through in slices.
@@ -133,7 +133,7 @@ def _frame(records: Records) -> pd.DataFrame:
     def plain(values: Any, may_be_numbers: bool) -> Any:
         if not isinstance(values, pa.ChunkedArray):
             return values
-        values = pc.if_else(pc.equal(values, ""), None, values)
+        values = blank_as_null(values)
         try:
             return values.cast(pa.float64() if may_be_numbers else pa.string()).to_pandas()
         except pa.ArrowInvalid:

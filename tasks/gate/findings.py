@@ -13,7 +13,7 @@ from ...solvers.arrays import Bools, Ints
 from ..ingest.records import Records
 from ..schema.results import RESULTS
 from ..schema.rules import RULES
-from ..wording import either, sentence
+from ..wording import blank_as_null, either, sentence
 
 
 @dataclass
@@ -53,6 +53,9 @@ class Findings:
     def caution(self, rule: str, table: str, message: str) -> None:
         """A weakness of the fit."""
         self.about_table(rule, table, message, "warning")
+
+    def stops_under(self, heading: str) -> str:
+        return "\n".join([heading, *(f"- {stop}" for stop in self.stops)])
 
     def table(self) -> pa.Table:
         return pa.concat_tables(self.pieces or [RESULTS["quality_issues"].build(0, {})])
@@ -128,7 +131,7 @@ class Ledger:
             table=self.name,
             file=file,
             row=row,
-            asset_id=ids and pc.if_else(pc.equal(ids, ""), None, ids),
+            asset_id=ids and blank_as_null(ids),
             column=column,
             rule=rule,
             effect=effect,

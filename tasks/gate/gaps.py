@@ -10,7 +10,7 @@ from .periods import Dated, History
 from .register import Register
 
 
-def missing_years(ledger: Ledger, history: History, count: Ints, offset: float) -> Bools:
+def missing_years(ledger: Ledger, history: History, count: Ints) -> Bools:
     """Years with far fewer records than the assets then in service would give."""
     records, years = count.sum(axis=0), history.exposure[count.any(axis=1)].sum(axis=0)
     rate = records / np.maximum(years, 1e-9)
@@ -25,7 +25,7 @@ def missing_years(ledger: Ledger, history: History, count: Ints, offset: float) 
     if ledger.findings.severity("missing_year") == "off":
         return np.zeros(len(missing), dtype=bool)
     if missing.any():
-        names = [str(int(history.first_year + at + (offset > 0))) for at in np.flatnonzero(missing)]
+        names = [str(history.first_name + at) for at in np.flatnonzero(missing)]
         listed = ", ".join(names) if len(names) <= 6 else f"{len(names)} years from {names[0]} to {names[-1]}"
         message = (
             f"The history has {counted(int(records[missing].sum()), 'record')} for {listed}, far fewer than for "

@@ -32,6 +32,15 @@ class History:
     exposure: Floats
     """Years of service that the amount stands for. Zero means unknown."""
 
+    @property
+    def first_name(self) -> int:
+        """The number of the first year. A fiscal year is named for its end."""
+        return int(np.ceil(self.first_year - 1e-9))
+
+    def year_of(self, time: Floats) -> Ints:
+        """The position of the year that holds each time, or of the nearest."""
+        return np.searchsorted(self.edges[1:-1], time, side="right")
+
 
 @dataclass(frozen=True)
 class Dated:

@@ -35,12 +35,12 @@ def check_units(ledger: Ledger, dated: Dated, history: History, amount: str, are
     """Typical amounts must not jump from one year, or one file, to the next."""
     records = ledger.records
     rows = np.flatnonzero(ledger.alive & (records[amount] > 0))
-    year, values = np.searchsorted(history.edges[1:-1], dated.time[rows], side="right"), records[amount][rows]
+    year, values = history.year_of(dated.time[rows]), records[amount][rows]
     if are_totals:
         exposure = history.exposure[dated.asset[rows], year]
         values = np.where(exposure > 0.5, values / np.maximum(exposure, 0.5), np.nan)
     files = [part.cells.name for part in records.parts]
-    years = [str(int(history.first_year + at + (dated.offset > 0))) for at in range(len(history.edges))]
+    years = [str(history.first_name + at) for at in range(len(history.edges))]
     for labels, group in ((years, year), *([(files, records.part_of(rows))] if len(files) > 1 else [])):
         groups = ((labels[at], values[(group == at) & ~np.isnan(values)]) for at in np.flatnonzero(np.bincount(group)))
         quartiles = [(label, np.quantile(held, [0.25, 0.5, 0.75])) for label, held in groups if len(held) >= 8]

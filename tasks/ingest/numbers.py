@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...solvers.arrays import Bools, Floats, Ints
+from ..wording import blank_as_null
 from .cells import NATIVE, SPACES, as_text, distinct, flags, is_blank
 
 _CURRENCY = (
@@ -69,7 +70,7 @@ def scan_numbers(column: pa.ChunkedArray, mark: str | None = None) -> Numbers:
         with suppress(pa.ArrowInvalid):
             return _plain(text.cast(pa.float64()), int(sure))
         with suppress(pa.ArrowInvalid):
-            return _plain(pc.if_else(pc.equal(text, ""), None, text).cast(pa.float64()), int(sure))
+            return _plain(blank_as_null(text).cast(pa.float64()), int(sure))
     return _scan_text(*distinct(text))
 
 

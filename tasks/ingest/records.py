@@ -14,6 +14,7 @@ from ...solvers.arrays import Bools, Ints
 from ..errors import InputError, did_you_mean, some_of
 from ..schema.inputs import InputTable
 from ..settings import Source
+from ..wording import blank_as_null
 from .cells import NATIVE, Cells, cell_text, clean_text, distinct, flags, header_key, is_blank
 from .columns import Typed, type_columns
 from .dates import scan_dates
@@ -199,7 +200,7 @@ def _leave_out_furniture(cells: Cells, suspects: Ints, columns: dict[str, list[i
     own = [at for at, header in enumerate(cells.headers) if not header.startswith(("constants.", "year and month"))]
     texts = {at: clean_text(cells.columns[at].take(suspects)) for at in own}
     filled = sum((~is_blank(text)).astype(int) for text in texts.values())
-    first = pc.coalesce(*(pc.if_else(pc.equal(text, ""), None, text) for text in texts.values()))
+    first = pc.coalesce(*(blank_as_null(text) for text in texts.values()))
     labels = [texts[at] for name in ("asset_id", "date", "year") for at in columns.get(name, []) if at in texts]
     kinds = {
         "blank": np.asarray(filled == 0),

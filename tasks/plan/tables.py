@@ -2,13 +2,13 @@
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from ..gate.findings import Findings
 from ..schema.results import RESULTS, STAMP
 from ..settings import Settings
 from ..solve.economy import Economy
 from ..solve.gather import Answers
+from ..wording import blank_as_null
 from .capital import make_plan, pins_of, purchase_rows, summary_row, year_rows
 from .comparisons import change_rows, planned_year, scenario_rows
 
@@ -61,5 +61,5 @@ def _with_other_columns(recommendations: pa.Table, others: pa.Table) -> pa.Table
         while name.casefold() in taken:
             name = f"register_{name}"
         taken.add(name.casefold())
-        recommendations = recommendations.append_column(name, pc.if_else(pc.equal(column, ""), None, column))
+        recommendations = recommendations.append_column(name, blank_as_null(column))
     return recommendations

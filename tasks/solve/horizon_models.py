@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...solvers import keep_replace as recursion
-from ...solvers.arrays import Bools, Floats, Ints, pick
+from ...solvers.arrays import Floats, Ints, pick
 from ...solvers.fuzzy_numbers import Type2
 from ...solvers.technology import TechnologyProblem, technology_criterion, technology_schedule, technology_sensitivity
 from ..wording import either, first_that_holds, sentence
@@ -141,15 +141,9 @@ def technology(batch: Batch) -> Answer:
     value = batch.best_revenue * batch.discounting.payment[:horizon].sum() - exact.cost
     details = {
         "technology": (None, columns),
-        "policies": (None, {"policy": _letters(exact.replace_at), "value": value}),
+        "policies": (None, {"policy": recursion.policy_letters(exact.replace_at), "value": value}),
     }
     return Answer(batch.assets.age + when, when, _per_year(batch, exact.cost), reason, details=dict(details))
-
-
-def _letters(replace_at: Bools) -> np.ndarray:
-    return np.ascontiguousarray(np.where(replace_at, ord("R"), ord("K")), np.uint32).view(f"U{replace_at.shape[1]}")[
-        :, 0
-    ]
 
 
 def _sensitivity(problem: TechnologyProblem, first: Ints) -> dict[str, Any]:

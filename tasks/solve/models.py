@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from ...solvers.arrays import Bools, Ints
 from ..schema.results import RESULTS
-from ..wording import either
+from ..wording import blank_as_null, either
 from . import failure_models, horizon_models, life_models
 from .batch import Answer, Batch
 
@@ -56,7 +56,7 @@ def run_models(batch: Batch) -> tuple[dict[str, pa.Table], Ints, Ints]:
         }
         columns |= {
             "status": either(broken, "failed", answer.status),
-            "reason": pc.if_else(pc.equal(reason, ""), None, reason),
+            "reason": blank_as_null(reason),
             "agrees": pa.array(agrees, mask=~ok),
         }
         add("model_results", name, None, columns)
