@@ -2,44 +2,27 @@
 
 Each policy names a year for every asset. Its loss is the true X of that year over the least true X, as a
 share of the asset's price. The truth is worked out here, from the generator's own curves.
+Name `spreads` or `habits` to run only those fleets.
 """
 
+import sys
 import tempfile
-from dataclasses import replace
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from habits import AGES, FLEET, HABITS, INFLATION, Known, fleet_with
 from harness import show, write_study
 
 import econlife
-from econlife.tasks.synthetic import KINDS, NOW, PIVOT, simulate
+from econlife.tasks.synthetic import NOW, PIVOT, simulate
 
-RATE, INFLATION, MAX_AGE, ASSETS, SEEDS = 0.07, 0.025, 30, 900, range(6)
+RATE, MAX_AGE, ASSETS = 0.07, 30, 900
+SPREAD_SEEDS, HABIT_SEEDS = range(6), range(1000, 1006)
 #: How much assets differ: the standard deviation of the log level, and of its slope per decade.
 SPREADS = ((0.5, 0.0), (0.3, 0.0), (0.3, 0.2))
-#: None of these is a form that econlife fits.
-SHAPES = (
-    lambda n: 0.02 + 0.004 * n**1.6,
-    lambda n: 0.03 + 0.3 / (1 + np.exp((9 - n) / 2.5)),
-    lambda n: 0.03 + 0.04 * np.exp(-n) + 0.028 * np.maximum(n - 5, 0),
-    lambda n: 0.015 + 0.02 * np.exp(0.17 * np.minimum(n, 18)),
-)
-FLEET = [
-    replace(KINDS[0], name=f"kind {i}", share=share, price=price, running=shape, retired_at=sold, salvage=salvage)
-    for i, (shape, share, price, sold, salvage) in enumerate(
-        zip(
-            SHAPES,
-            (0.4, 0.3, 0.22, 0.08),
-            (30_000, 50_000, 120_000, 300_000),
-            (13, 12, 13, 15),
-            [lambda n, k=k: 0.04 + 0.8 * k**n for k in (0.82, 0.85, 0.8, 0.87)],
-            strict=True,
-        )
-    )
-]
 STEP = (1 + INFLATION) / (1 + RATE)
-AGES = np.arange(2 * MAX_AGE + 20)
 YEAR_END, PAYMENT = STEP ** AGES[1 : MAX_AGE + 1], STEP ** (AGES[1 : MAX_AGE + 1] - 0.5)
 
 
@@ -98,23 +81,36 @@ def best_guess(history, ids, price, kind, median, spread):
     return curves
 
 
-def one_fleet(seed, spread, assets=ASSETS):
-    fleet = simulate(assets, seed, FLEET, usage=False, spread=spread)
-    with tempfile.TemporaryDirectory() as folder:
-        inputs = {name: fleet.tables[name] for name in ("assets", "maintenance", "salvage", "inflation")}
-        study = write_study(Path(folder), inputs, f"discount_rate = {RATE}\nfuture_inflation = {INFLATION}")
-        results = econlife.run_review(study, Path(folder, "results"))
-        ids = fleet.tables["assets"]["asset_id"].to_pylist()[:assets]
-        ours, history = (results.table("recommendations").set_index("asset_id").loc[ids], results.table("cost_history"))
-
-    kind, price, level, slope = (values[:assets] for values in (fleet.kind, fleet.price, fleet.level, fleet.slope))
-    age, rows = np.floor(NOW - fleet.start[:assets] + 0.5).astype(int), np.arange(assets)
-    median, salvage = (
-        np.array([getattr(k, curve)(AGES.astype(float)) for k in FLEET])[kind] for curve in ("running", "salvage")
+def spread_fleet(spread, seed):
+    fleet = simulate(ASSETS, seed, FLEET, usage=False, spread=spread)
+    kind, price, level, slope = (values[:ASSETS] for values in (fleet.kind, fleet.price, fleet.level, fleet.slope))
+    median, tilt = np.array([k.running(AGES.astype(float)) for k in FLEET])[kind], (AGES - PIVOT) / 10
+    known = Known(
+        {name: fleet.tables[name] for name in ("assets", "maintenance", "salvage", "inflation")},
+        kind,
+        price,
+        np.floor(NOW - fleet.start[:ASSETS] + 0.5).astype(int),
+        median * np.exp(level[:, None] + slope[:, None] * tilt),
+        median * np.exp((spread[0] ** 2 + (spread[1] * tilt) ** 2) / 2),
     )
-    tilt = (AGES - PIVOT) / 10
-    running = median * np.exp(level[:, None] + slope[:, None] * tilt)
-    new_running = median * np.exp((spread[0] ** 2 + (spread[1] * tilt) ** 2) / 2)  # the mean over assets not yet bought
+    return losses(known, lambda history, ids: best_guess(history, ids, price, kind, median, spread))
+
+
+def habit_fleet(name, seed):
+    return losses(fleet_with(HABITS[name], ASSETS, seed))
+
+
+def losses(known, informed=None):
+    """`informed` gives each asset's curve from its history and the true class curves."""
+    ids = known.tables["assets"]["asset_id"].to_pylist()[:ASSETS]
+    with tempfile.TemporaryDirectory() as folder:
+        settings = f"discount_rate = {RATE}\nfuture_inflation = {INFLATION}\nmax_age_years = {MAX_AGE}"
+        results = econlife.run_review(write_study(Path(folder), known.tables, settings), Path(folder, "results"))
+        ours, history = results.table("recommendations").set_index("asset_id").loc[ids], results.table("cost_history")
+        held = results.table("backtest").query("asset_class.isna()")["range_held"].mean()
+
+    kind, price, age, salvage, rows = known.kind, known.price, known.age, known.salvage, np.arange(ASSETS)
+    running, new_running = known.running, known.new_running
     truth = keeping_costs(running, new_running, salvage, age)
     loss = truth - truth.min(axis=1, keepdims=True)
 
@@ -123,51 +119,49 @@ def one_fleet(seed, spread, assets=ASSETS):
 
     # The class policy is given hindsight: for each class, the age that does best on these very assets.
     by_age = np.array([lost(limit - age) for limit in range(1, MAX_AGE + 1)])
-    class_age = sum(by_age[:, kind == k].sum(axis=1).min() for k in range(len(FLEET))) / assets
+    class_age = sum(by_age[:, kind == k].sum(axis=1).min() for k in range(len(FLEET))) / ASSETS
     alone = own_regressions(history, ids, price)
     true_annual = annual_costs(running, salvage)
     true_values = {
         "replace_in_years": truth.argmin(axis=1),
         "economic_life_years": true_annual.argmin(axis=1) + 1,
         "annual_cost": true_annual.min(axis=1) * price,
-        "next_year_cost": running[rows, age + 1] * price,
     }
     when = ours["replace_in_years"].to_numpy(dtype=int)
     stands = np.where(when >= 10, loss[:, 10:].min(axis=1), lost(when)) <= 0.02
-    return {
-        "loss, econlife": lost(when).mean(),
-        "loss, knowing the true class curves": lost(
-            keeping_costs(best_guess(history, ids, price, kind, median, spread), new_running, salvage, age).argmin(
-                axis=1
-            )
-        ).mean(),
-        "loss, best age per class": class_age,
+    figures = {"loss, econlife": lost(when).mean(), "loss, best age per class": class_age}
+    if informed:
+        best_known = keeping_costs(informed(history, ids), new_running, salvage, age).argmin(axis=1)
+        figures["loss, knowing the true class curves"] = lost(best_known).mean()
+    return figures | {
         "loss, regression per asset": lost(keeping_costs(alone, alone, salvage, age).argmin(axis=1)).mean(),
         **{
             f"range holds {name}": np.mean((ours[f"{name}_low"] <= value) & (value <= ours[f"{name}_high"]))
             for name, value in true_values.items()
         },
+        "range holds a year's cost": held,
         "confidence, stated": ours["confidence"].mean(),
         "confidence, borne out": stands.mean(),
     }
 
 
-def main():
-    for spread in SPREADS:
-        runs = pd.DataFrame([one_fleet(seed, spread) for seed in SEEDS])
-        runs["econlife over class age"] = runs["loss, econlife"] / runs["loss, best age per class"]
-        title = (
-            f"Decision quality: {len(SEEDS)} fleets of {ASSETS} assets that differ by {spread[0]} in level and "
-            f"{spread[1]} in slope"
-        )
-        show(
-            title,
-            {
-                name: f"{values.mean():.1%} (from {values.min():.1%} to {values.max():.1%})"
-                for name, values in runs.items()
-            },
-        )
+def report(title, runs):
+    runs = pd.DataFrame(runs)
+    figures = {name: f"{row.mean():.1%} (from {row.min():.1%} to {row.max():.1%})" for name, row in runs.items()}
+    for rival in ("best age per class", "knowing the true class curves"):
+        if f"loss, {rival}" in runs:
+            figures[f"over {rival}"] = f"{runs['loss, econlife'].mean() / runs[f'loss, {rival}'].mean():.2f}"
+    show(f"Decisions, {len(runs)} fleets of {ASSETS} assets: {title}", figures)
+
+
+def main(parts):
+    with ProcessPoolExecutor(2) as pool:
+        for spread in SPREADS if "spreads" in parts else ():
+            title = f"they differ by {spread[0]} in level and {spread[1]} in slope"
+            report(title, pool.map(spread_fleet, [spread] * len(SPREAD_SEEDS), SPREAD_SEEDS))
+        for name in HABITS if "habits" in parts else ():
+            report(name, pool.map(habit_fleet, [name] * len(HABIT_SEEDS), HABIT_SEEDS))
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or ["spreads", "habits"])

@@ -7,6 +7,7 @@ from typing import Protocol, TypeVar
 
 import pyarrow as pa
 
+from ..tasks.check.step import check_fit
 from ..tasks.fit.classes import fit_classes
 from ..tasks.fit.money import constant_money
 from ..tasks.gate.portfolio import run_gate
@@ -65,6 +66,7 @@ def review(study: Study, out: Path, runner: Runner, progress: Progress) -> Resul
             raise run.stop(gated, progress.seconds)
         money = step("constant money", lambda: constant_money(portfolio, settings, findings))
         fitted = step("fit", lambda: fit_classes(portfolio, money, settings, findings))
+        fitted = step("check", lambda: check_fit(fitted, portfolio.register, settings, findings))
         portfolio.costs = portfolio.usage = None
         parts = partitions(fitted, settings)
         solved = progress.counted(runner.solve(parts, settings.run), len(parts))

@@ -173,9 +173,9 @@ def simulate(
         "assets": {
             "asset_id": ids,
             "asset_class": names.take(kind),
-            "in_service_date": _dates(start),
+            "in_service_date": dates_of(start),
             "purchase_cost": np.round(of_the_day(price, start)),
-            "retired_date": pa.array(_dates(np.minimum(end, NOW)), mask=end > NOW),
+            "retired_date": pa.array(dates_of(np.minimum(end, NOW)), mask=end > NOW),
             "depot": pa.array(["North", "South", "East", "Harbour"]).take(random.integers(0, 4, len(rows))),
         },
         "inflation": {"year": years, "rate": rate},
@@ -201,7 +201,7 @@ def simulate(
         category = np.where(cost < np.median(cost), "Service", "Repair")
         tables["maintenance"] = {
             "asset_id": ids.take(asset[order]),
-            "date": _dates(time),
+            "date": dates_of(time),
             "cost": of_the_day(cost, time),
             "category": category,
         }
@@ -216,7 +216,7 @@ def simulate(
     worth = price[sold] * curve("salvage", kind[sold], (end - start)[sold]) * random.lognormal(-0.03, 0.25, len(sold))
     tables["salvage"] = {
         "asset_id": ids.take(sold),
-        "date": _dates(end[sold]),
+        "date": dates_of(end[sold]),
         "value": np.round(of_the_day(worth, end[sold])),
     }
     unit = np.repeat(np.arange(len(kinds)), 80)
@@ -240,7 +240,7 @@ def simulate(
     )
 
 
-def _dates(time: Floats) -> np.ndarray:
+def dates_of(time: Floats) -> np.ndarray:
     month = (np.floor(time * 12).astype(int) - 1970 * 12).astype("datetime64[M]")
     first = month.astype("datetime64[D]")
     return np.asarray(first + (((month + 1).astype("datetime64[D]") - first).astype(int) * (time * 12 % 1)).astype(int))

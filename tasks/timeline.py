@@ -4,7 +4,7 @@ import datetime as dt
 
 import numpy as np
 
-from ..solvers.arrays import Floats
+from ..solvers.arrays import Floats, Ints
 from .ingest.dates import Days
 
 #: A day of a long month.
@@ -32,3 +32,8 @@ def start_of(day: dt.date) -> float:
 
 def end_of(day: dt.date) -> float:
     return start_of(day + dt.timedelta(1))
+
+
+def whole_years(age: Floats) -> Ints:
+    """To the nearest, with a half going up."""
+    return np.floor(age + 0.5 + 1e-9).astype(int)

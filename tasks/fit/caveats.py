@@ -1,76 +1,42 @@
-"""What a fit had to assume, and where it is weak."""
+"""Where a fit is weak in ways that its draws cannot see."""
 
 import numpy as np
 
-from ..errors import some_of
-from ..gate.findings import Findings
-from ..gate.portfolio import Portfolio
-from ..settings import StudySection
-from ..wording import counted
-from .fitted import Fitted
-from .model import Caveat
+from ..gate.register import Register
+from .fitted import FittedClass
+from .model import LOW, MEDIUM, Caveat, Failures
+from .prices import PRICE_SOURCES
 
-NO_RISE = Caveat("its class's cost does not rise with age", 0)
-NO_HISTORY = Caveat("its class has no cost history, so the portfolio's curve is used", 0)
-THIN = Caveat("its class has little history", 1)
-SCANT = Caveat("its class has next to no history", 0)
-ONE_YEAR = Caveat("ageing is inferred from comparing assets, not from following them", 1)
-NO_SALVAGE = Caveat("resale value is taken as zero", 1)
-BORROWED_SALVAGE = Caveat("resale value is taken from other classes", 1)
+NO_RISE = Caveat("its class's cost does not rise with age", LOW)
+FALLS = Caveat("its class's cost falls after a peak, perhaps because old assets are used less", LOW)
+NO_HISTORY = Caveat("its class has no cost history, so the portfolio's curve is used", LOW)
+THIN = Caveat("its class has little history", MEDIUM)
+SCANT = Caveat("its class has next to no history", LOW)
+ONE_YEAR = Caveat("ageing is inferred from comparing assets, not from following them", MEDIUM)
+NO_SALVAGE = Caveat("resale value is taken as zero", MEDIUM)
+BORROWED_SALVAGE = Caveat("resale value is taken from other classes", MEDIUM)
+RISK_LEFT_OUT = Caveat("its class's `failure_cost` is not counted, for want of a lifetime", LOW)
 
-#: For each caveat that is also a warning: its rule, its input, and what to tell.
-_WARNINGS = {
-    NO_RISE: (
-        "cost_does_not_rise",
-        "maintenance",
-        "Running cost does not rise with age for {}, so little but the maximum age calls for replacement.",
-    ),
-    NO_HISTORY: ("borrowed_curve", "maintenance", "There is no cost history for {}; the portfolio's curve is used."),
-    ONE_YEAR: (
-        "short_history",
-        "maintenance",
-        "Ageing is inferred from comparing assets for {}: the history is too short to follow them. "
-        "The old ones still in service may be the good ones.",
-    ),
-    BORROWED_SALVAGE: ("borrowed_curve", "salvage", "There is no sale for {}; the portfolio's resale curve is used."),
-}
+_ODD_PRICE = Caveat("its price is far from its class's", LOW, binds_rule=True)
+_NO_PRICE = Caveat("its price is unknown", MEDIUM)
+_NO_OWN_HISTORY = Caveat("it has no cost history of its own", MEDIUM)
+_LOOKS_DEAR = Caveat("it looks dear on under two years of history", LOW)
+#: An asset looks dear from this factor on its class's cost, and has little history under this many years.
+_DEAR, _LITTLE_YEARS = 1.15, 2
 
 
-def state_assumptions(portfolio: Portfolio, fitted: Fitted, study: StudySection, findings: Findings) -> None:
-    for caveat, (rule, table, text) in _WARNINGS.items():
-        if names := [entry.model.name for entry in fitted.classes if caveat in entry.model.caveats]:
-            hint = (
-                " If old assets are used less, add `usage` to compare them at the same workload."
-                if caveat == NO_RISE and not portfolio.usage
-                else ""
-            )
-            findings.caution(rule, table, text.format(some_of(names)) + hint)
-    for position, reason in fitted.unjudged:
-        name = portfolio.register.class_names[portfolio.register.asset_class[position[0]]]
-        findings.caution(
-            "no_answer", "assets", f"No answer for {counted(len(position), 'asset')} of class {name}. {reason}"
-        )
-    defaults = {
-        "discount_rate": f"The discount rate is the default of {study.discount_rate.value:.0%} (study.discount_rate)."
-    }
-    if any("max_age_years" not in entry.model.typed and not entry.model.is_typed for entry in fitted.classes):
-        defaults["max_age_years"] = (
-            f"An asset must go at the default age of {study.max_age_years} (study.max_age_years)."
-        )
-    for key in sorted(defaults.keys() - study.model_fields_set):
-        findings.assume("study", defaults[key])
-    if any(NO_SALVAGE in entry.model.caveats for entry in fitted.classes):
-        findings.assume("salvage", "With no salvage input, assets are taken to have no resale value.")
-    if estimated := sum(int(np.sum(entry.assets.price_source >= 2)) for entry in fitted.classes):
-        findings.assume(
-            "assets",
-            f"For {counted(estimated, 'asset')}, the price of a new one is the purchase cost brought up to date "
-            "(replacement_cost).",
-        )
-    if any(not entry.model.is_typed for entry in fitted.classes):
-        text = (
-            "Each asset and its successor are compared at the asset's recent workload."
-            if portfolio.usage
-            else "With no usage input, old and new assets are taken to do the same work."
-        )
-        findings.assume("usage", text)
+def with_fit_caveats(entry: FittedClass, register: Register) -> FittedClass:
+    model, assets = entry.model, entry.assets
+    if "failure_cost" in model.typed and not isinstance(model.failures, Failures):
+        entry = entry.with_caveats(RISK_LEFT_OUT)
+    elif "failure_cost" in model.typed and isinstance(model.failures, Failures) and (note := model.failures.note):
+        entry = entry.with_caveats(Caveat(note[0].lower() + note[1:].rstrip(". ").replace(". ", ": "), MEDIUM))
+    entry = entry.with_doubt(_ODD_PRICE, register.odd_price[assets.position])
+    entry = entry.with_doubt(_NO_PRICE, assets.price_source == PRICE_SOURCES.index("class_median"))
+    if model.forecast and assets.outlook:
+        entry = entry.with_doubt(_NO_OWN_HISTORY, (assets.history_years == 0) & (assets.age > 0))
+        rows = np.flatnonzero(assets.history_years < _LITTLE_YEARS)
+        young, looks_dear = assets.outlook[rows], np.zeros(len(assets), dtype=bool)
+        looks_dear[rows] = model.forecast.own_path(young, young.years_ahead(1)).own_level[:, 0] > _DEAR
+        entry = entry.with_doubt(_LOOKS_DEAR, looks_dear)
+    return entry

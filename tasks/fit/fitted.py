@@ -1,18 +1,24 @@
 """The result of fitting a portfolio."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
-from ...solvers.arrays import Ints
-from .least_squares import Trend
-from .model import Assets, ClassModel, Draws
+from ...solvers.arrays import Bools, Ints
+from .model import Assets, Caveat, ClassModel, Draws
 from .money import Money
+from .past import Past
+
+#: The bits of `Assets.doubts`, with two to spare for the solve step.
+_MOST_ASSET_CAVEATS = 60
 
 
 @dataclass(frozen=True)
 class FittedClass:
+    code: int
+    """In the register."""
     model: ClassModel
     assets: Assets
     typical: Assets
@@ -22,33 +28,27 @@ class FittedClass:
     summary: dict[str, Any]
     """The columns of `class_summary` that the fit knows."""
 
+    def with_caveats(self, *caveats: Caveat) -> "FittedClass":
+        return replace(self, model=replace(self.model, caveats=(*self.model.caveats, *caveats)))
 
-@dataclass
+    def with_doubt(self, caveat: Caveat, holds: Bools) -> "FittedClass":
+        """With a caveat on some of its assets."""
+        known = self.model.asset_caveats
+        if not holds.any() or (caveat not in known and len(known) == _MOST_ASSET_CAVEATS):
+            return self
+        known = known if caveat in known else (*known, caveat)
+        doubts = self.assets.doubts | holds.astype(np.int64) << known.index(caveat)
+        return replace(self, model=replace(self.model, asset_caveats=known), assets=replace(self.assets, doubts=doubts))
+
+
+@dataclass(frozen=True)
 class Fitted:
     money: Money
     draws: Draws
-    classes: list[FittedClass] = field(default_factory=list)
-    unjudged: list[tuple[Ints, str]] = field(default_factory=list)
+    classes: list[FittedClass]
+    unjudged: list[tuple[Ints, str]]
     """Register positions that get no answer, and why."""
-    trends: list[dict[str, Any]] = field(default_factory=list)
-    history: list[pa.Table] = field(default_factory=list)
-
-    def record(
-        self, series: str, trends: list[Trend] | list[Trend | None], asset_class: str | None, pooled_at: str
-    ) -> None:
-        for trend in filter(None, trends):
-            shared = {
-                f.name: getattr(trend, f.name)
-                for f in fields(trend)
-                if f.name not in ("coefficients", "standard_errors")
-            }
-            level = "class" if asset_class and trend.method == "least_squares" else pooled_at
-            shared |= {
-                "series": series,
-                "asset_class": asset_class,
-                "pooled_at": level,
-                "form": trend.form.name,
-                "is_used": bool(trend.is_used),
-            }
-            for term, value, error in zip(trend.form.terms, trend.coefficients, trend.standard_errors, strict=True):
-                self.trends.append(shared | {"term": term, "coefficient": value, "standard_error": error})
+    tables: dict[str, pa.Table]
+    """The result tables that are known before any asset is solved."""
+    past: Past | None
+    """The history that the costs were fitted to, until the check has had it."""

@@ -24,6 +24,7 @@ class Trend:
     method: str = "least_squares"
     held_out_error: float = np.nan
     is_used: bool = False
+    weight: float = np.nan
 
 
 def regress(response: Floats, design: Floats, weights: Floats | None = None, groups: Ints | None = None) -> Any:

@@ -1,6 +1,6 @@
 """What the fit hands to the solvers: a model of each class, and arrays for its assets."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -8,14 +8,18 @@ import pyarrow as pa
 from scipy.special import ndtri
 
 from ...solvers.arrays import Floats, Ints
+from ...solvers.forecast import splines
+from ...solvers.forecast.outlook import ClassForecast, Outlook
 from ...solvers.fuzzy_numbers import credibility_quantile
 from ..fuzzy_text import Figure
 
 #: How many plausible sets of curves stand behind each range and `confidence`.
 DRAWS = 64
+#: No plausible curve lies further than a factor of 7 from the estimate, however little is known of that age.
+_MOST_LOG_FACTOR = 2.0
 _DIMENSIONS = {
-    "own": 2, "running": 4, "running_form": 1, "salvage": 2, "salvage_form": 1, "beyond": 2, "misfit": 3, "young": 2,
-    "price": 1, "rate": 1, "lifetime": 2,
+    "own": 3, "running": 1, "salvage": 1, "misfit": 3, "price": 1, "rate": 1, "lifetime": 2, "young": 2,
+    "running_curve": splines.SIZE, "salvage_curve": splines.SIZE,
 }  # fmt: skip
 
 
@@ -30,12 +34,22 @@ class Draws:
         self._shares = dict(
             zip(_DIMENSIONS, np.split(points, np.cumsum(list(_DIMENSIONS.values()))[:-1], axis=1), strict=True)
         )
+        # So few draws in so many dimensions are correlated by chance, which would widen or narrow a range.
+        self._whitened = {}
+        for use in ("running_curve", "salvage_curve"):
+            left, _, right = np.linalg.svd(self.normal(use), full_matrices=False)
+            self._whitened[use] = left @ right * np.sqrt(DRAWS)
 
     def share(self, use: str) -> Floats:
         return self._shares[use][:, 0]
 
     def normal(self, use: str) -> Floats:
         return np.asarray(ndtri(self._shares[use]))
+
+    def curve_factors(self, use: str, covariance: Floats, years: Floats) -> Floats:
+        """Plausible ratios of a smooth curve to its estimate, shaped (draws, years)."""
+        log_factors = self._whitened[use] @ splines.root_of(covariance) @ splines.basis(years).T
+        return np.exp(np.clip(log_factors, -_MOST_LOG_FACTOR, _MOST_LOG_FACTOR))
 
     def of(self, figure: Figure, use: str) -> Floats:
         """Values of a typed figure, by its credibility."""
@@ -68,79 +82,84 @@ class Failures:
     note: str = ""
 
 
+LOW, MEDIUM, HIGH = range(3)
+
+
 @dataclass(frozen=True)
 class Caveat:
     text: str
     ceiling: int
-    """The highest `confidence_level` that it allows: 0 low, 1 medium."""
+    """The highest `confidence_level` that it allows."""
+    binds_rule: bool = False
+    """It holds also for an asset that the owner's maximum age sends off, whatever its curves say."""
 
 
 @dataclass(frozen=True)
 class ClassModel:
     name: str
     max_age: int
+    max_age_is_default: bool
     running: Curve
     salvage: Curve
     revenue: Curve | None
     typed: dict[str, Figure]
     """Its row in `classes`."""
-    tilt: Floats
-    """By age: what an asset's own slope multiplies."""
+    forecast: ClassForecast | None
+    """Nothing if its curves are typed."""
+    range_scores: Floats
+    """The ends of a cost's range, by year ahead, as `solvers.forecast.ranges` scores them."""
     last_year: float
     price_drift: float
     advance: float | None
     """τ, if the history shows it."""
     failures: Failures | str
     """Or why there are none."""
-    caveats: list[Caveat] = field(default_factory=list)
+    caveats: tuple[Caveat, ...] = ()
+    asset_caveats: tuple[Caveat, ...] = ()
+    """What each bit of `Assets.doubts` stands for."""
 
     @property
     def is_typed(self) -> bool:
-        return self.running.points is not None
+        return self.forecast is None
+
+    @property
+    def ages(self) -> Ints:
+        """Those that its curves cover."""
+        return np.arange(len(self.running.value))
 
 
 @dataclass(frozen=True)
 class Assets:
-    """Assets in service, of one class. An asset's running cost is the class's curve times
-
-    cost_scale · exp(level + slope·tilt + the quadratic term · tilt²)
-    """
+    """Assets in service, of one class."""
 
     position: Ints
     """In the register."""
     ids: pa.Array
+    lot: Floats
+    """A seeded number from 0 to 1, which decides whether it is in a sample."""
     in_service_date: Any
     age: Ints
     price: Floats
     price_source: Ints
-    cost_scale: Floats
+    price_doubt: Floats
+    """The standard deviation of the log of an estimated price."""
     salvage_scale: Floats
-    own: Floats
-    """Shaped (assets, 3): level, slope and quadratic term."""
-    own_covariance: Floats
-    """Of level and slope."""
-    seen_at: Ints
-    """The year of life in the middle of its history."""
-    credibility: Floats
-    """How far its own history, and not its class, sets its level there."""
-    dispersion: Floats
-    """φ of `solvers.shrinkage`, at its workload: how much its single years scatter."""
+    outlook: Outlook | None
+    """Nothing if its class's curves are typed."""
+    lean: Floats
+    """By year ahead: the factor on the model's forecast that leaning on simple rules gives."""
     history_years: Floats
     doubts: Ints
-    """Bits for `ASSET_CAVEATS`."""
+    """Bits for `ClassModel.asset_caveats`."""
+    is_average: bool = False
+    """They stand for their class, and have no level of their own."""
 
     def __len__(self) -> int:
         return len(self.position)
 
-    def __getitem__(self, rows: slice) -> "Assets":
-        values = {f.name: getattr(self, f.name)[rows] for f in fields(self)}
-        return Assets(**values | {"ids": pa.concat_arrays([values["ids"]])})  # a pickled slice would hold all ids
-
-
-ASSET_CAVEATS = (
-    Caveat("its price is far from its class's", 0),
-    Caveat("one of its costs looks wrong", 0),
-    Caveat("its price is unknown", 1),
-    Caveat("it has no cost history of its own", 1),
-    Caveat("it looks dear on under two years of history", 0),
-)
+    def __getitem__(self, rows: slice | Ints) -> "Assets":
+        values = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "is_average"}
+        ids = values.pop("ids").take(np.arange(len(self))[rows])  # a pickled slice would hold all ids
+        return replace(
+            self, ids=ids, **{name: None if value is None else value[rows] for name, value in values.items()}
+        )

@@ -9,7 +9,6 @@ from ...solvers.arrays import Floats
 from ...solvers.trend_forms import INFLATION_FORM
 from .. import limits
 from ..gate.findings import Findings
-from ..gate.periods import History
 from ..gate.portfolio import Portfolio
 from ..schema.results import RESULTS
 from ..settings import Settings
@@ -41,10 +40,6 @@ class Money:
     def level_of_year_from(self, start: Floats) -> Floats:
         """The mean price level of a year, which may be fiscal, that begins at `start`."""
         return np.exp(np.interp(start, self.years, self.log_level))
-
-    def restated(self, history: History, assets: slice = slice(None)) -> Floats:
-        """A history's amounts in today's money."""
-        return history.amount[assets] / self.level_of_year_from(history.first_year + np.arange(history.amount.shape[1]))
 
 
 def constant_money(portfolio: Portfolio, settings: Settings, findings: Findings) -> Money:

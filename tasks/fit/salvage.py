@@ -1,73 +1,90 @@
-"""What an asset sells for, by age, as a share of its price."""
+"""Sales as shares of the price, and each class's resale curve."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from ...solvers.arrays import Floats
+from ...solvers.arrays import Bools, Floats
+from ...solvers.forecast.resale import WHEN_NEW, Resale, fit_resale
 from ..gate.side_tables import Sales
 from .model import Curve, Draws
 from .money import Money
-from .pooled import Belief, Pooled
 from .prices import Prices
-from .samples import Sample
+from .trends import Points
 
-_SPREAD = np.diag([0.15**2, 0.1**2])
-_VALUATIONS_PER_ASSET = 12
+#: How alike the errors of two valuations of one asset are taken to be.
+_SAME_ASSET_CORRELATION = 0.5
+#: A class's curve is fitted to this many sales at most, evenly spaced.
+_MOST_SALES = 4000
+#: No form is exactly right, by about this share.
 _MISFIT = 0.04
-#: What an asset is taken to fetch the day after it is bought, where no early sale tells.
-_WHEN_NEW = 0.85
+#: The doubt about `WHEN_NEW`, and about the log of the power with which value falls from there.
+_WHEN_NEW_DOUBT, _BEND_DOUBT = 0.07, 0.15
+#: Sales younger than about this many years show what a new asset is worth.
+_EARLY_YEARS = 3.0
 
 
-def sales_sample(sales: Sales | None, asset_class: int, prices: Prices, money: Money, now: float) -> Sample | None:
-    rows = np.flatnonzero(sales.asset_class == asset_class) if sales else np.zeros(0, dtype=int)
-    if sales is None or not len(rows) or np.isnan(prices.size).all():
+@dataclass(frozen=True)
+class Salvage:
+    resale: Resale
+    """With a last class that has no sales, and stands for the portfolio."""
+    points: Points
+    sales: Floats
+    """By class: how many there are."""
+
+
+def fit_salvage(
+    sales: Sales, prices: Sequence[Prices], is_fitted: Bools, money: Money, now: float, paper_only: bool
+) -> Salvage | None:
+    """`is_fitted` is by class. Nothing if no such class has a sale."""
+    counts = np.bincount(sales.asset_class, minlength=len(prices) + 1) * np.append(is_fitted, False)
+    if not counts.any():
         return None
+    starts = np.searchsorted(sales.asset_class, np.arange(len(prices)))
+    by_class = {
+        code: starts[code] + np.linspace(0, counts[code] - 1, min(counts[code], _MOST_SALES)).astype(int)
+        for code in np.flatnonzero(counts)
+    }
+    rows = np.concatenate(list(by_class.values()))
     age, time, asset = sales.age[rows], sales.time[rows], sales.asset[rows]
+    usual = np.concatenate(
+        [prices[code].usual_real(now - sales.time[at] + sales.age[at]) for code, at in by_class.items()]
+    )
     price = sales.purchase_cost[rows] / money.level(time - age)
-    price = np.where(np.isnan(price), prices.usual_real(now - time + age), price)
-    share = np.minimum(sales.value[rows] / money.level(time) / price, 1)
-    # Valuations of one asset are that asset's periods. If there are many, the latest count.
-    owner = np.unique(np.where(asset >= 0, asset, -1 - np.arange(len(rows))), return_inverse=True)[1]
-    period = pd.Series(owner).groupby(owner).cumcount(ascending=False).to_numpy()
-    kept = period < _VALUATIONS_PER_ASSET
-    years, rate, exposure = np.zeros((3, owner.max() + 1, period[kept].max() + 1))
-    at = (owner[kept], period[kept])
-    years[at], rate[at], exposure[at] = age[kept], share[kept], 1
-    return Sample(years, rate, exposure, np.zeros(len(years)), np.ones(len(years)))
+    share = np.minimum(sales.value[rows] / money.level(time) / np.where(np.isnan(price), usual, price), 1)
+    _, owner, valuations = np.unique(
+        np.where(asset >= 0, asset, -1 - np.arange(len(rows))), return_inverse=True, return_counts=True
+    )
+    weight = 1 / (1 + (valuations[owner] - 1) * _SAME_ASSET_CORRELATION)
+    resale = fit_resale(sales.asset_class[rows], age, share, weight, len(counts), paper_only)
+    return Salvage(resale, Points(sales.asset_class[rows], age, share, np.ones(len(rows)), owner), counts)
 
 
-def belief_from(portfolio_fit: Pooled | None) -> Belief:
-    """Sales seldom cover the early years. There, all that is known is that a new asset is worth nearly its price."""
-
-    def doubt(years: Floats, _: float) -> Floats:
-        return np.column_stack(
-            [np.full(len(years), 0.2), 0.08 * years, 0.15 * np.sqrt(years), np.diag(0.1 + 0.03 * years)]
-        )
-
-    if portfolio_fit is None:
-        return Belief(lambda years: _WHEN_NEW * 0.86**years, doubt, _SPREAD)
-    fit = portfolio_fit.fits[0]
-    return Belief(lambda years: np.clip(fit(years), 0.02, 1), doubt, _SPREAD, portfolio_fit)
+def typed_salvage(decline: float | None, ages: int, draws: Draws) -> Curve:
+    """With no `decline`, there is no resale value."""
+    value = np.zeros(ages + 1) if decline is None else (1 - decline) ** np.arange(ages + 1.0)
+    return Curve(value, np.tile(value, (len(draws.share("salvage")), 1)))
 
 
-def salvage_curve(pooled: Pooled | None, decline: float | None, ages: int, draws: Draws, borrowed: bool) -> Curve:
-    """Between zero and the price, and never rising with age. A typed `decline` overrides the fit."""
-    years, misfit = np.arange(ages + 1.0), draws.normal("misfit")[:, 2:]
-    if decline is not None or pooled is None:
-        value = np.zeros(ages + 1) if decline is None else (1 - decline) ** years
-        return Curve(value, np.tile(value, (len(misfit), 1)))
-    first, young = pooled.first_year, draws.normal("young")
+def salvage_curve(resale: Resale, code: int, ages: int, draws: Draws) -> Curve:
+    """Between zero and the price, and never rising with age."""
+    years, first, young = np.arange(ages + 1.0), float(resale.span.first[code]), draws.normal("young")
     at = np.append(years, first)
-    curves = pooled.draws(at, draws.normal("salvage"), draws.share("salvage_form"))
-    curves = curves * np.exp(misfit * (_MISFIT + 0.05 * borrowed * at))
+    curve = resale.forms.of_class(code).at(at[None])[0]
+    factors = draws.curve_factors("salvage_curve", resale.covariance[code], at)
 
     def bridged(curve: Floats, new: Floats | float, bend: Floats | float) -> Floats:
         # No form can be trusted below the youngest sale: one that overshoots would have new assets sold at a profit.
         # The value falls geometrically instead, from near the price. The form has a say only if sales come early.
-        youngest, trust = np.clip(curve[..., -1:], 1e-3, 1), np.exp(-((first / 3) ** 2))
+        youngest, trust = np.clip(curve[..., -1:], 1e-3, 1), np.exp(-((first / _EARLY_YEARS) ** 2))
         start = np.clip(trust * curve[..., :1] + (1 - trust) * new, youngest, 1)
         bridge = start * (youngest / start) ** (np.minimum(years / max(first, 1e-9), 1) ** bend)
         return np.minimum.accumulate(np.minimum(np.where(years < first, bridge, curve[..., :-1]), 1), axis=-1)
 
-    doubtful = bridged(curves, _WHEN_NEW + 0.07 * young[:, :1], np.exp(0.15 * young[:, 1:]))
-    return Curve(bridged(pooled.fits[0](at), _WHEN_NEW, 1.0), doubtful)
+    doubtful = bridged(
+        curve * factors * np.exp(_MISFIT * draws.normal("misfit")[:, 2:]),
+        WHEN_NEW + _WHEN_NEW_DOUBT * young[:, :1],
+        np.exp(_BEND_DOUBT * young[:, 1:]),
+    )
+    return Curve(bridged(curve, WHEN_NEW, 1.0), doubtful)

@@ -13,6 +13,7 @@ from ..schema.results import RESULTS
 from ..settings import Settings
 from ..solve.economy import Economy
 from ..solve.partitions import Choices
+from ..solve.uncertainty import range_of
 
 #: In `pins`, an asset with no pin.
 FREE = -1
@@ -100,7 +101,18 @@ def purchase_rows(planned: Planned, recommendations: pa.Table) -> pa.Table:
     return RESULTS["capital_plan"].build(len(asset), columns)
 
 
-def year_rows(planned: Planned, findings: Findings) -> pa.Table:
+def need_draws(planned: Planned, shifts: Floats) -> Floats:
+    """The need by draw and plan year, in money of the day."""
+    return np.maximum(planned.need + shifts * planned.economy.price_index, 0)
+
+
+def need_columns(need: Floats, draws: Floats) -> dict[str, Floats]:
+    """`draws` has them on its first axis."""
+    low, high = range_of(draws.T)
+    return {"need": need, "need_low": np.minimum(low, need), "need_high": np.maximum(high, need)}
+
+
+def year_rows(planned: Planned, needs: Floats, findings: Findings) -> pa.Table:
     choices, plan, study = planned.choices, planned.plan, planned.economy.study
     years, year = np.arange(study.horizon_years), plan.year[:, None]
     spending, prices = planned.spending(plan.year), choices.price[:, None] * planned.economy.price_index
@@ -119,7 +131,7 @@ def year_rows(planned: Planned, findings: Findings) -> pa.Table:
     columns = {
         "year": study.first_plan_year + years,
         "budget": planned.budget,
-        "need": planned.need,
+        **need_columns(planned.need, needs),
         "spend": plan.spend,
         "purchases": np.count_nonzero(spending, axis=0),
         "backlog_assets": waiting.sum(axis=0),

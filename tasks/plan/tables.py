@@ -9,7 +9,7 @@ from ..settings import Settings
 from ..solve.economy import Economy
 from ..solve.gather import Answers
 from ..wording import blank_as_null
-from .capital import make_plan, pins_of, purchase_rows, summary_row, year_rows
+from .capital import make_plan, need_columns, need_draws, pins_of, purchase_rows, summary_row, year_rows
 from .comparisons import change_rows, planned_year, scenario_rows
 
 _OTHER_BUDGETS = (0.9, 1.1)
@@ -31,6 +31,8 @@ def plan_tables(
             for factor in _OTHER_BUDGETS
             if economy.budget
         ]
+        needs = need_draws(base, answers.need_shifts)
+        total = {name: float(value) for name, value in need_columns(base.need.sum(), needs.sum(axis=1)).items()}
         scenarios = [
             scenario_rows(
                 name, base if name == "base" else make_plan(answers.choices[name], economies[name], pins), base, ids
@@ -39,8 +41,8 @@ def plan_tables(
         ]
         tables = {
             "capital_plan": purchase_rows(base, recommendations),
-            "plan_years": year_rows(base, findings),
-            "plan_summary": RESULTS["plan_summary"].from_rows(levels),
+            "plan_years": year_rows(base, needs, findings),
+            "plan_summary": RESULTS["plan_summary"].from_rows([level | total for level in levels]),
             "scenarios": RESULTS["scenarios"].from_rows([row for row, _ in scenarios]),
             "scenario_changes": pa.concat_tables([changes for _, changes in scenarios]),
         }

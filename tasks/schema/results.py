@@ -113,8 +113,8 @@ _TABLES = (
         replacement_cost real The price of a new one
         price_source text `register`, `classes`, `purchase_cost` (restated) or `class_median`
         salvage_value real What it would sell for now
-        next_year_cost± real Its expected running cost next year, failure risk included
-        cost_vs_class float Its running cost over its class's, at the same age and workload
+        next_year_cost± real Its expected running cost next year, failure risk included. The range is of what the year will cost
+        cost_vs_class float Its upkeep over that of its class's assets of the same size, age and workload
         history_years float Years of its own cost history
         deferral_cost real The present cost of waiting one year past the best. Null at the maximum age
         confidence float The share of the fit's plausible curves under which this year is best or nearly so
@@ -138,6 +138,7 @@ _TABLES = (
         life_years float The age at which this model replaces it
         replace_in_years int The years until then. The horizon, if a finite-horizon model keeps it throughout
         annual_cost real Its annual cost. The two failure models count replacements only
+        comparable_annual_cost real With every cost counted. For a failure model, that of its life, within the maximum age
         agrees bool Whether it counts in `models_agreeing`
         """,
     ),
@@ -232,7 +233,7 @@ _TABLES = (
         {_ASSET}
         replace_in_years int m
         extra_cost real The present cost of replacing then, over the best year. Null past the maximum age
-        running_cost real Its expected cost in that plan year, if kept
+        running_cost± real Its expected cost in that plan year, if kept. The range is of what the year will cost
         salvage_value real Its value at the start of that year
         """,
     ),
@@ -257,7 +258,7 @@ _TABLES = (
         running_cost± real Its expected cost, failure risk included
         salvage_value± real The value at its end
         annual_cost± real The annual cost of a life that long
-        observed_running_cost real The class's mean at that age, at the median price and mean workload
+        observed_running_cost real The class's mean at that age, at the median price, the mean workload and today's shop rates
         observed_years float The asset-years behind that mean
         beyond_data bool The curve is extrapolated here
         """,
@@ -275,12 +276,21 @@ _TABLES = (
         at_max_age bool Annual cost still falls at the maximum age
         history_years float Asset-years of cost history
         sales int Sales and valuations
-        running_cost_form text The form used, or `curves`
-        salvage_form text The form used, `curves` or `none`
+        running_cost_form text The form with the most weight, or `curves`
+        salvage_form text The form with the most weight, `classes`, `curves` or `none`
         usage_exponent float Cost goes as usage to this power
         weibull_shape float Of the lifetime, fitted or typed
         weibull_scale_years float Likewise
         caveats text What holds for all its answers
+        owner_life_years float The age by which the owner has retired half of them. Null if too few have gone to tell
+        size_exponent float Cost goes as price to this power
+        meter_share float How far wear follows the meter (1) and not the age (0)
+        rebuild_years float The years of age that a rebuild takes off
+        lasting_spread float The standard deviation of the log of its assets' lasting levels
+        passing_spread float The same for a passing spell
+        persistence float The share of a spell that is left a year later
+        lean_on_rules float The weight of the simple rules in the next three years' forecasts
+        lean_on_no_ageing float The weight there of the model with ageing left out
         """,
     ),
     _table(
@@ -292,7 +302,7 @@ _TABLES = (
         pooled_at text Whose data it rests on: `class`, `portfolio`, or `class_and_portfolio` for a thin class
         method text `least_squares` is the paper's fit, `pooled` has random assets and a prior; `maximum_likelihood`
         form text The shape of the curve
-        is_used bool Whether the review uses this fit
+        is_used bool Whether the review uses this fit. Of the forms that it averages, the one with the most weight
         term text Its term, in the year of life n. The forms other than `paper` and `quadratic` are in logs
         coefficient float Its coefficient
         standard_error float Allowing for several rows of one asset
@@ -300,7 +310,21 @@ _TABLES = (
         r_squared float Weighted
         rmse float Weighted root mean square error
         durbin_watson float Near 2 if neighbouring residuals are unrelated
-        held_out_error float The error on assets left out in turn, over that of the paper's form
+        held_out_error float The error to expect on new records, by Akaike's criterion, over that of the paper's form
+        weight float Its share in the average of the forms
+        """,
+    ),
+    _table(
+        "backtest",
+        "class, year ahead and method. Empty with under three years of history",
+        """
+        asset_class text Null for the whole portfolio
+        years_ahead int 1 to 3
+        method text `econlife`, `same as last year`, `own three years`, `class mean` or `regression per asset`
+        forecasts int How many asset-years were scored
+        error real Root mean square, with each square weighed against the asset's usual cost
+        bias float The sum of the forecasts over the sum of the outcomes, less 1
+        range_held float The share of outcomes inside the 90% range. Null for the simple rules, which give none
         """,
     ),
     _table(
@@ -335,7 +359,7 @@ _TABLES = (
         """
         year int The calendar year in which it starts
         budget nominal Null with no budget
-        need nominal What would be spent with no budget
+        need± nominal What would be spent with no budget
         spend nominal What the plan spends
         purchases int How many assets it buys
         backlog_assets int Assets past their best year and not yet replaced
@@ -355,6 +379,7 @@ _TABLES = (
         gap float The share of `delay_cost` that lies above the bound
         assets_moved int Assets not in their best year
         assets_overdue int Assets past their maximum age or pin
+        need± nominal What would be spent over the horizon with no budget
         """,
     ),
     _table(

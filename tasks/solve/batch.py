@@ -1,6 +1,6 @@
 """Assets of one class with their curves in money. Each model's adapter starts from this."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,9 +11,10 @@ from ...solvers.arrays import Floats, Ints, weighted_sum
 from ...solvers.defender import Timing, best_timing, keeping_costs
 from ...solvers.discounting import Discounting
 from ...solvers.economic_life import EconomicLife, economic_life
+from ...solvers.forecast.leaning import faded
+from ...solvers.forecast.outlook import Path
 from ...solvers.fuzzy_numbers import Type2, dttrt_weights
-from ...solvers.shrinkage import log_variance
-from ..fit.model import Assets, ClassModel, Curve, Draws, Failures
+from ..fit.model import DRAWS, Assets, ClassModel, Curve, Draws, Failures
 from ..settings import Settings
 from .economy import Economy
 
@@ -35,6 +36,8 @@ class Answer:
     details: dict[str, tuple[Ints | None, dict[str, Any]]] = field(default_factory=dict)
     """By result table: whose each row is (nothing for one row an asset), and the columns."""
     may_lack_cost: bool = False
+    comparable_annual_cost: Any = None
+    """With every cost counted, if `annual_cost` leaves some out."""
 
 
 def not_applicable(reason: str) -> Answer:
@@ -60,16 +63,18 @@ class Batch:
         #: What a failure costs over a planned replacement, and its chance in each year of life.
         self.risk = np.maximum((self.failure_cost or 0) - self.planned_cost, 0) * has_risk
         zero = np.zeros_like(model.running.value)
-        self.chance = model.failures.chance if isinstance(model.failures, Failures) else Curve(zero, zero[None])
-        level, slope, square = assets.own.T[..., None]
-        self.own_scale = assets.cost_scale[:, None] * np.exp(level + (slope + square * model.tilt) * model.tilt)
+        self.chance = (
+            model.failures.chance if isinstance(model.failures, Failures) else Curve(zero, np.tile(zero, (DRAWS, 1)))
+        )
+        #: Expected upkeep, and the doubt about the log of the asset's own level.
+        self.new_upkeep, self.own = _upkeep(model, assets)
         self.new_salvage_scale = np.ones(len(assets)) if model.is_typed else self.price
         self.failure_risk = self.risk[:, None] * self.chance.value
         #: To the cost models, revenue that age loses is a cost.
         self.best_revenue = float(model.revenue.value[self.lives].max()) if model.revenue else 0.0
         self.lost_revenue = self.best_revenue - model.revenue.value if model.revenue else zero
-        self.own_running = self.own_scale * model.running.value + self.failure_risk + self.lost_revenue
-        self.new_running = assets.cost_scale[:, None] * model.running.value + self.failure_risk + self.lost_revenue
+        self.own_running = self.own.cost + self.failure_risk + self.lost_revenue
+        self.new_running = self.new_upkeep + self.failure_risk + self.lost_revenue
         self.own_salvage = assets.salvage_scale[:, None] * model.salvage.value
         self.new_salvage = self.new_salvage_scale[:, None] * model.salvage.value
         self.challenger: EconomicLife = self.life_of(self.new_running)
@@ -96,9 +101,7 @@ class Batch:
         return np.asarray(curve[np.arange(len(self))[:, None], self.ages_ahead(count, start)])
 
     def ages_ahead(self, count: int, start: int = 0) -> Ints:
-        return np.asarray(
-            np.minimum(self.assets.age[:, None] + np.arange(start, start + count), len(self.model.tilt) - 1)
-        )
+        return np.asarray(np.minimum(self.assets.age[:, None] + np.arange(start, start + count), self.model.ages[-1]))
 
     def not_while_new(self, extra: Floats) -> Floats:
         """An asset under half a year old is not sold at once, whatever its curve says that it would fetch."""
@@ -108,20 +111,16 @@ class Batch:
 
     @cached_property
     def class_deviations(self) -> Floats:
-        """The log of each draw of the class's running cost over its estimate."""
-        floor = 0.05 * self.model.running.value[self.lives].mean() + 1e-300
-        return np.asarray(
-            np.log(np.maximum(self.model.running.draws, floor) / np.maximum(self.model.running.value, floor))
-        )
+        """The log of each draw of a fitted class's running cost over its estimate."""
+        return np.asarray(np.log(self.model.running.draws / self.model.running.value))
 
     def own_doubt(self, ages: Ints) -> Floats:
-        """The standard deviation of the log of its running cost. Its history corrects part of the class's error."""
-        assets, deviations = self.assets, self.class_deviations
-        product = np.einsum("da,db->ab", deviations, deviations) / len(deviations)
-        seen, weight = np.minimum(assets.seen_at, len(product) - 1)[:, None], assets.credibility[:, None]
-        of_class = product[ages, ages] - 2 * weight * product[ages, seen] + weight**2 * product[seen, seen]
-        variance: Floats = of_class + log_variance(assets.own_covariance, self.model.tilt[ages])
-        return np.sqrt(np.maximum(variance, 0))
+        """The standard deviation of the log of its expected running cost."""
+        forecast, outlook = self.model.forecast, self.assets.outlook
+        assert forecast is not None and outlook is not None
+        return np.sqrt(
+            self.own.level_variance[np.arange(len(self))[:, None], ages] + forecast.curve_variance(outlook, ages)
+        )
 
     def fuzzy_price(self) -> Type2:
         typed = self.model.typed.get("replacement_cost")
@@ -136,9 +135,9 @@ class Batch:
         risk = self.failure_risk[rows, ages][..., None]
         if curve.points is not None:
             return curve.points[ages, :points] + risk, curve.heights
-        scale = self.own_scale[rows, ages] if own else self.assets.cost_scale[:, None]
+        upkeep = (self.own.cost if own else self.new_upkeep)[rows, ages]
         doubt = self.own_doubt(ages) if own else np.sqrt(np.mean(self.class_deviations**2, axis=0))[ages]
-        return (scale * curve.value[ages])[..., None] * _spread(doubt, points) + risk, _HEIGHTS
+        return upkeep[..., None] * _spread(doubt, points) + risk, _HEIGHTS
 
     def fuzzy_salvage(self, ages: Ints, own: bool, points: int = 8) -> tuple[Floats, tuple[float, ...]]:
         curve = self.model.salvage
@@ -147,6 +146,19 @@ class Batch:
         doubt = np.minimum(curve.draws.std(axis=0) / np.maximum(curve.value, 1e-9), 0.7)
         shares = np.minimum(curve.value[:, None] * _spread(doubt, points), 1)
         return (self.assets.salvage_scale if own else self.price)[:, None, None] * shares[ages], _HEIGHTS
+
+
+def _upkeep(model: ClassModel, assets: Assets) -> tuple[Floats, Path]:
+    """Of each asset's successor, and its own."""
+    if model.forecast is None or assets.outlook is None:
+        typed = np.broadcast_to(model.running.value, (len(assets), len(model.ages)))
+        return typed, Path(typed, np.ones_like(typed), np.zeros_like(typed))
+    years = np.maximum(model.ages, 1)
+    new = model.forecast.new_cost(assets.outlook, years)
+    if assets.is_average:
+        return new, Path(new, np.ones_like(new), np.zeros_like(new))
+    own = model.forecast.own_path(assets.outlook, years)
+    return new, replace(own, cost=own.cost * faded(assets.lean, years - assets.age[:, None]))
 
 
 def _spread(doubt: Floats, points: int) -> Floats:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...solvers.arrays import pick
 from ...solvers.fuzzy_age_replacement import AgePolicy, fuzzy_age_replacement
 from ...solvers.weibull import weibull_age_replacement
 from ..fit.model import Failures
@@ -72,6 +73,7 @@ def _answer(batch: Batch, best: AgePolicy, failures: Failures, cost: float, note
         "planned_cost": batch.planned_cost,
     }
     when = np.maximum(np.round(best.age_years) - batch.assets.age, 0)
+    life = np.clip(np.round(best.age_years), 1, batch.model.max_age).astype(int)
     return Answer(
         best.age_years,
         when,
@@ -79,4 +81,5 @@ def _answer(batch: Batch, best: AgePolicy, failures: Failures, cost: float, note
         sentence(why, note, failures.note),
         details={"age_policies": (None, columns)},
         may_lack_cost=True,
+        comparable_annual_cost=pick(batch.life_of(batch.own_running).annual_cost_by_life, life - 1),
     )

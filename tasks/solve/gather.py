@@ -7,8 +7,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...solvers.arrays import Floats
 from ..errors import some_of
 from ..fit.fitted import Fitted
+from ..fit.model import DRAWS
 from ..gate.findings import Findings
 from ..gate.register import Register
 from ..schema.results import RESULTS
@@ -28,6 +30,8 @@ class Answers:
     """The register's, for the same rows."""
     choices: dict[str, Choices]
     """By scenario. Empty if no asset has an answer."""
+    need_shifts: Floats
+    """By draw and plan year: how much more would be needed, in today's money."""
 
 
 def gather(
@@ -41,7 +45,9 @@ def gather(
     """Each partition's tables are written as they come, and only what the plan needs is kept."""
     _write_fit(fitted, settings, findings, write)
     recommendations, choices, failed = [], [], 0
+    shifts = np.zeros((DRAWS, settings.study.horizon_years))
     for part in solved:
+        shifts += part.need_shifts
         recommendations.append(part.tables.pop("recommendations"))
         choices.append(part.choices)
         failed += pc.sum(pc.equal(part.tables["model_results"]["status"], "failed")).as_py()
@@ -64,7 +70,7 @@ def gather(
     joined = {name: Choices.joined([part[name] for part in choices]) for name in (choices[0] if choices else ())}
     rows = np.concatenate([joined["base"].position, positions]) if joined else positions
     others = pa.concat_tables([register.other_columns.take(rows), register.unjudged_columns])
-    return Answers(pa.concat_tables([*recommendations, unjudged]), others, joined)
+    return Answers(pa.concat_tables([*recommendations, unjudged]), others, joined, shifts)
 
 
 def _write_fit(fitted: Fitted, settings: Settings, findings: Findings, write: Callable[[str, pa.Table], None]) -> None:
@@ -81,10 +87,8 @@ def _write_fit(fitted: Fitted, settings: Settings, findings: Findings, write: Ca
             "That age sets the life, not the costs.",
         )
     write("class_summary", RESULTS["class_summary"].from_rows(rows))
-    write("trends", RESULTS["trends"].from_rows(fitted.trends))
-    write("inflation", fitted.money.table)
-    while fitted.history:
-        write("cost_history", fitted.history.pop(0))
+    while fitted.tables:  # each is let go once written
+        write(*fitted.tables.popitem())
 
 
 def _unjudged(fitted: Fitted, register: Register) -> tuple[pa.Table, np.ndarray]:

@@ -54,7 +54,9 @@ def run_models(batch: Batch) -> tuple[dict[str, pa.Table], Ints, Ints]:
         columns: dict[str, Any] = {
             key: np.where(ok, getattr(answer, key), np.nan) for key in ("life_years", "replace_in_years", "annual_cost")
         }
+        comparable = answer.annual_cost if answer.comparable_annual_cost is None else answer.comparable_annual_cost
         columns |= {
+            "comparable_annual_cost": np.where(ok, comparable, np.nan),
             "status": either(broken, "failed", answer.status),
             "reason": blank_as_null(reason),
             "agrees": pa.array(agrees, mask=~ok),

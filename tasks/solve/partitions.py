@@ -9,12 +9,13 @@ import pyarrow as pa
 
 from ...solvers.arrays import Floats, Ints, pick
 from ..fit.fitted import Fitted
-from ..fit.model import Assets, ClassModel, Draws
+from ..fit.model import DRAWS, Assets, ClassModel, Draws
 from ..settings import Settings
 from .batch import Batch
 from .curve_tables import curve_rows
 from .economy import Economy
 from .models import run_models
+from .need import need_shifts, sampled_share
 from .recommend import keeping_cost_rows, recommendations
 
 # Assets × ages in a batch. With fewer, threads wait on each other; with more, the draws take too much memory.
@@ -28,6 +29,8 @@ class Partition:
     """By scenario, with "base" first."""
     draws: Draws
     settings: Settings
+    need_share: float
+    """The share of assets on which the range of the need is measured."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,8 @@ class Choices:
 class Solved:
     tables: dict[str, pa.Table]
     choices: dict[str, Choices]
+    need_shifts: Floats
+    """By draw and plan year, as `need.need_shifts` gives them."""
 
 
 def economies(fitted: Fitted, settings: Settings) -> dict[str, Economy]:
@@ -71,13 +76,13 @@ def partitions(fitted: Fitted, settings: Settings) -> list[Partition]:
             assets = entry.assets[start : start + room]
             groups[-1].append((entry.model, assets))
             start, room = start + len(assets), room - len(assets)
-    shared = (economies(fitted, settings), fitted.draws, settings)
+    shared = (economies(fitted, settings), fitted.draws, settings, sampled_share(fitted))
     return [Partition(group, *shared) for group in groups]
 
 
 def _batches(partition: Partition) -> Iterator[tuple[ClassModel, Assets]]:
     for model, assets in partition.groups:
-        size = max(_BATCH_CELLS // len(model.tilt), 1)
+        size = max(_BATCH_CELLS // len(model.ages), 1)
         for start in range(0, len(assets), size):
             yield model, assets[start : start + size]
 
@@ -85,6 +90,7 @@ def _batches(partition: Partition) -> Iterator[tuple[ClassModel, Assets]]:
 def solve_partition(partition: Partition) -> Solved:
     tables: dict[str, list[pa.Table]] = defaultdict(list)
     choices: dict[str, list[Choices]] = defaultdict(list)
+    shifts = np.zeros((DRAWS, partition.settings.study.horizon_years))
     for model, assets in _batches(partition):
         batches = {
             name: Batch(model, assets, economy, partition.draws, partition.settings)
@@ -93,6 +99,7 @@ def solve_partition(partition: Partition) -> Solved:
         for name, batch in batches.items():
             choices[name].append(choices_of(batch))
         batch = batches["base"]
+        shifts += need_shifts(batch, partition.need_share)
         made, agreeing, compared = run_models(batch)
         made |= {
             "recommendations": recommendations(batch, agreeing, compared),
@@ -105,6 +112,7 @@ def solve_partition(partition: Partition) -> Solved:
     return Solved(
         {name: pa.concat_tables(pieces) for name, pieces in tables.items()},
         {name: Choices.joined(parts) for name, parts in choices.items()},
+        shifts,
     )
 
 

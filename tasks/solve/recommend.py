@@ -5,20 +5,17 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from scipy.special import ndtri
 
-from ...solvers.arrays import Bools, Floats, Ints, pick
-from ..fit.model import ASSET_CAVEATS, Caveat
+from ...solvers.arrays import Floats, Ints, pick
 from ..fit.prices import PRICE_SOURCES
 from ..schema.results import RESULTS
 from ..wording import amounts, either, first_that_holds, sentence
 from .batch import Batch
+from .confidence import confidence_levels
+from .cost_ranges import cost_ranges
 from .uncertainty import uncertainty
 
 ACTIONS = ("replace_now", "replace_later", "keep")
-#: `confidence` from which the level is medium, and high.
-_LEVELS = (0.5, 0.8)
-_BEYOND_DATA = Caveat("the answer rests on ages beyond its class's history", 1)
 
 
 def action_of(replace_in_years: Ints, horizon: int) -> pa.Array:
@@ -28,16 +25,10 @@ def action_of(replace_in_years: Ints, horizon: int) -> pa.Array:
 def recommendations(batch: Batch, agreeing: Ints, compared: Ints) -> pa.Table:
     assets, timing, first_year = batch.assets, batch.timing, batch.economy.study.first_plan_year
     when, own, doubt = timing.replace_in_years, batch.life_of(batch.own_running), uncertainty(batch)
-    next_age = batch.ages_ahead(1, 1)
-    scale = batch.ahead(batch.own_scale, 1, 1)[:, 0]
-    next_cost, upkeep = (batch.ahead(batch.own_running, 1, 1)[:, 0], scale * batch.model.running.value[next_age[:, 0]])
-    spread = batch.own_doubt(next_age)[:, 0]
-    next_range = next_cost + upkeep * np.expm1(ndtri([[0.05], [0.95]]) * spread - spread**2 / 2)
+    next_cost, versus_class = (batch.ahead(curve, 1, 1)[:, 0] for curve in (batch.own_running, batch.own.own_level))
     is_due = batch.years_left == 0  # the rule decides, whatever the curves say
     beyond = ~is_due & (np.maximum(assets.age + when, batch.challenger.life_years) > batch.model.last_year + 1)
-    caveats, ceiling = _caveats(batch, beyond)
-    level = np.where(is_due, 2, np.minimum(np.searchsorted(_LEVELS, doubt.confidence, side="right"), ceiling))
-    versus_class = scale / assets.cost_scale
+    caveats, level = confidence_levels(batch, doubt.confidence, beyond)
     columns: dict[str, Any] = {
         "asset_id": assets.ids,
         "asset_class": batch.model.name,
@@ -57,7 +48,7 @@ def recommendations(batch: Batch, agreeing: Ints, compared: Ints) -> pa.Table:
         "history_years": assets.history_years,
         "deferral_cost": np.maximum(timing.deferral_cost, 0),
         "confidence": doubt.confidence,
-        "confidence_level": pa.array(["low", "medium", "high"]).take(level),
+        "confidence_level": level,
         "caveats": caveats,
         "beyond_data": beyond,
         "models_agreeing": agreeing,
@@ -68,20 +59,10 @@ def recommendations(batch: Batch, agreeing: Ints, compared: Ints) -> pa.Table:
         ("replace_in_years", when, doubt.replace_in_years),
         ("economic_life_years", own.life_years, doubt.life_years),
         ("annual_cost", own.annual_cost, doubt.annual_cost),
-        ("next_year_cost", next_cost, next_range),
+        ("next_year_cost", next_cost, cost_ranges(batch, 1)[..., 0]),
     ):
         columns |= {name: value, f"{name}_low": np.minimum(low, value), f"{name}_high": np.maximum(high, value)}
     return RESULTS["recommendations"].build(len(batch), columns)
-
-
-def _caveats(batch: Batch, beyond: Bools) -> tuple[pa.Array, Ints]:
-    own = (*ASSET_CAVEATS, _BEYOND_DATA)
-    kinds, position = np.unique(batch.assets.doubts | (beyond.astype(int) << len(ASSET_CAVEATS)), return_inverse=True)
-    lists = [batch.model.caveats + [caveat for bit, caveat in enumerate(own) if kind >> bit & 1] for kind in kinds]
-    texts = pa.array(["; ".join(caveat.text for caveat in held) or None for held in lists], pa.string())
-    return texts.take(position), np.array([min((caveat.ceiling for caveat in held), default=2) for held in lists])[
-        position
-    ]
 
 
 def _reasons(batch: Batch, versus_class: Floats) -> pa.Array:
@@ -142,6 +123,7 @@ def _reasons(batch: Batch, versus_class: Floats) -> pa.Array:
 
 def keeping_cost_rows(batch: Batch) -> pa.Table:
     count, timing = batch.horizon + 1, batch.timing
+    low, high = cost_ranges(batch, count)
     asset, year = np.divmod(np.arange(count * len(batch)), count)
     columns = {
         "asset_id": batch.assets.ids.take(asset),
@@ -150,6 +132,8 @@ def keeping_cost_rows(batch: Batch) -> pa.Table:
             timing.extra_cost[:, :count] - pick(timing.extra_cost, timing.replace_in_years)[:, None], 0
         ),
         "running_cost": batch.ahead(batch.own_running, count, 1),
+        "running_cost_low": low,
+        "running_cost_high": high,
         "salvage_value": batch.ahead(batch.own_salvage, count),
     }
     return RESULTS["keeping_costs"].build(len(asset), columns)
