@@ -148,6 +148,8 @@ class HistorySource(Source):
 
 class MaintenanceSource(HistorySource):
     exclude_categories: list[str] = []
+    rebuild_categories: list[str] | None = None
+    missing_years: Annotated[Literal["zero", "unknown"] | None, _Word] = None
 
 
 class InflationSource(Source):

@@ -1,20 +1,28 @@
 """A class's lifetime, from its failure records or as typed."""
 
 import numpy as np
+from scipy.special import ndtr
 
-from ...solvers.arrays import Floats
+from ...solvers.arrays import Bools, Floats
 from ...solvers.fuzzy_numbers import credibility
 from ...solvers.trend_forms import Form
-from ...solvers.weibull import SHAPES, fit_weibull, weibull_quantile
+from ...solvers.weibull import SHAPES, fit_weibull, weibull_draws, weibull_quantile
 from ..fuzzy_text import Figure
+from ..gate.rounded_ages import resolution
 from ..gate.side_tables import Lifetimes
+from ..wording import counted
 from .least_squares import Trend
 from .model import DRAWS, Curve, Draws, Failures
 
 #: The shares of units failed at a trapezoid's four points, to go from a Weibull to a fuzzy lifetime and back.
 _SHARES = np.array([0.05, 0.4, 0.6, 0.95])
 _WEIBULL = Form("weibull", ("shape", "scale"))
+#: With fewer failures, the shape is in doubt by more than a quarter.
 _FEW_FAILURES = 10
+#: One or two failures at one age may be chance. This many are a pattern.
+_FAILURES_AT_ONE_AGE = 3
+#: A year's hazard of e^4 is certain failure, and a larger one could overflow.
+_LOG_CERTAIN = 4.0
 
 
 def class_failures(
@@ -30,28 +38,62 @@ def class_failures(
     age, failed = lifetimes.age[rows], lifetimes.failed[rows]
     if not failed.any():
         return "`lifetimes` shows no failure in this class, so no lifetime can be fitted.", None
-    fit = fit_weibull(age, failed, lifetimes.entry_age[rows])
-    if fit.at_limit or len(np.unique(age[failed])) < 2:
+    entry, step = lifetimes.entry_age[rows], float(lifetimes.step[rows[0]])
+    fit, failures = fit_weibull(age, failed, entry, step), int(failed.sum())
+    if fit.at_limit and fit.shape == SHAPES[0]:
+        return _why_risk_falls(entry), None
+    if failures < _FAILURES_AT_ONE_AGE and (fit.at_limit or np.ptp(age[failed]) == 0):
         return (
-            "The failures in `lifetimes` fall at one age, or nearly, so no spread can be fitted. "
-            "Type a `lifetime` in `classes`.",
+            f"`lifetimes` shows {counted(failures, 'failure')} only, at one age or nearly, so no spread can be "
+            "fitted. Type a `lifetime` in `classes`.",
             None,
         )
-    errors = np.sqrt(np.maximum(np.diag(fit.covariance), 1e-18))
-    correlation = np.clip(fit.covariance[0, 1] / errors.prod(), -1, 1)
-    normal = draws.normal("lifetime") @ np.array([[1, correlation], [0, np.sqrt(1 - correlation**2)]])
-    shapes, scales = (np.array([fit.shape, fit.scale]) * np.exp(normal * np.minimum(errors, 1))).T
-    chance = Curve(
-        _chance(years, fit.shape, fit.scale), _chance(years, np.minimum(shapes, SHAPES[1])[:, None], scales[:, None])
-    )
-    note = f"The lifetime rests on {failed.sum()} failures only." if failed.sum() < _FEW_FAILURES else ""
+    if fit.at_limit:
+        age, step = _untied(age, failed, entry, step), 0.0
+    shapes, scales = weibull_draws(age, failed, entry, step, ndtr(draws.normal("lifetime")))
+    chance = Curve(_chance(years, fit.shape, fit.scale), _chance(years, shapes[:, None], scales[:, None]))
     values = np.array([fit.shape, fit.scale])
-    trend = Trend(_WEIBULL, values, errors * values, len(rows), method="maximum_likelihood", is_used=True)
-    return Failures(fit.shape, fit.scale, weibull_quantile(fit.shape, fit.scale, _SHARES), chance, False, note), trend
+    errors = np.full(2, np.nan) if fit.at_limit else values * np.sqrt(np.maximum(np.diag(fit.covariance), 0))
+    trend = Trend(_WEIBULL, values, errors, len(rows), method="maximum_likelihood", is_used=True)
+    lifetime = weibull_quantile(fit.shape, fit.scale, _SHARES)
+    return Failures(fit.shape, fit.scale, lifetime, chance, False, _weakness(failures, fit.at_limit)), trend
+
+
+def _untied(age: Floats, failed: Bools, entry: Floats, step: float) -> Floats:
+    """The failures, spread evenly over the ages that are written as theirs. Taken as exact, ties leave no doubt."""
+    width = step or resolution(age)
+    earliest = np.maximum(age - (0 if step else width / 2), entry)
+    share = (np.cumsum(failed) - 0.5) / failed.sum()
+    return np.where(failed, earliest + share * width, age)
+
+
+def _why_risk_falls(entry: Floats) -> str:
+    """Why the shape ran to its lower limit."""
+    late = entry > 0
+    if late.mean() > 0.5:
+        return (
+            f"{'Every record' if late.all() else 'Most records'} in `lifetimes` {'begins' if late.all() else 'begin'} "
+            "late and the failures come soon after entry, so the risk seems to fall with age and no Weibull fits. "
+            "Check `entry_age_years`, or type a `lifetime` in `classes`."
+        )
+    return (
+        "The failures in `lifetimes` all come at the very start of life, so no Weibull fits. "
+        "Check `age_years`, or type a `lifetime` in `classes`."
+    )
+
+
+def _weakness(failures: int, at_limit: bool) -> str:
+    if at_limit:
+        return f"The lifetime rests on {failures} failures at one age, or nearly, so its spread is a guess."
+    return f"The lifetime rests on {failures} failures only." if failures < _FEW_FAILURES else ""
 
 
 def _chance(years: Floats, shape: Floats | float, scale: Floats | float) -> Floats:
-    return np.asarray(-np.expm1(-np.diff((years / scale) ** shape, axis=-1, prepend=0)))
+    """Of failing in each year of life, having reached it. `years` runs from 0."""
+    log_hazard = shape * (np.log(years[1:]) - np.log(scale))
+    log_share_of_year = np.log1p(-((years[:-1] / years[1:]) ** shape))
+    chance = -np.expm1(-np.exp(np.minimum(log_hazard + log_share_of_year, _LOG_CERTAIN)))
+    return np.asarray(np.insert(chance, 0, 0.0, axis=-1))
 
 
 def _from_typed(points: Floats, years: Floats) -> Failures:

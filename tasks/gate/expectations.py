@@ -124,9 +124,7 @@ def check_users(ledger: Ledger, expectations: list[Expectation]) -> None:
             ledger.flag(expectation.type, mask, column, f"{'' if column else 'it '}{fault}.", expectation.severity)
         else:
             seen = str(result.result.get("observed_value"))[:200]
-            ledger.findings.about_table(
-                expectation.type, ledger.name, f"{ledger.name} {fault}: found {seen}.", expectation.severity
-            )
+            ledger.about_table(expectation.type, f"{ledger.name} {fault}: found {seen}.", expectation.severity)
 
 
 def _frame(records: Records) -> pd.DataFrame:

@@ -10,10 +10,24 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...solvers.arrays import Bools, Ints
+from ..ingest.cells import flags
 from ..ingest.records import Records
 from ..schema.results import RESULTS
 from ..schema.rules import RULES
-from ..wording import blank_as_null, either, sentence
+from ..wording import blank_as_null, counted, either, sentence
+
+
+@dataclass(frozen=True)
+class Touch:
+    """Whom a warning or an error of the gate concerns. With neither ids nor classes, the whole portfolio."""
+
+    rule: str
+    table: str
+    asset_ids: pa.Array | None = None
+    asset_classes: pa.Array | None = None
+    """As the input or the register writes them, like the ids."""
+    detail: str = ""
+    """Words for an asset's caveat, such as "its cost history ends 6 years before the review"."""
 
 
 @dataclass
@@ -24,6 +38,7 @@ class Findings:
     """The user's changes to the rules."""
     pieces: list[pa.Table] = field(default_factory=list)
     stops: list[str] = field(default_factory=list)
+    touches: list[Touch] = field(default_factory=list)
 
     def severity(self, rule: str) -> str:
         return self.severities.get(rule, RULES[rule].severity)
@@ -78,6 +93,28 @@ class Ledger:
         if count:
             self.left_out[why] += count
             self.alive &= ~mask
+
+    def about_table(
+        self, rule: str, message: str, severity: str | None = None, asset_class: str | None = None, detail: str = ""
+    ) -> None:
+        """A fault of the whole input, or of all that it says about one class. As an error, it stops the run."""
+        severity = severity or self.findings.severity(rule)
+        self.findings.about_table(rule, self.name, message, severity)
+        if severity != "off":
+            classes = None if asset_class is None else pa.array([asset_class])
+            self.findings.touches.append(Touch(rule, self.name, asset_classes=classes, detail=detail))
+
+    def about_assets(self, rule: str, ids: pa.Array, messages: pa.Array, summary: str) -> None:
+        """A fault of each of these assets that no row holds. As an error, it stops the run with `summary`."""
+        severity = self.findings.severity(rule)
+        if severity == "off" or not len(ids):
+            return
+        self.findings.add(
+            len(ids), severity=severity, table=self.name, asset_id=ids, rule=rule, effect="kept", message=messages
+        )
+        self.findings.touches.append(Touch(rule, self.name, asset_ids=ids))
+        if severity == "error":
+            self.findings.about_table(rule, self.name, f"{summary} for {counted(len(ids), 'asset')}.")
 
     def flag(
         self,
@@ -137,7 +174,21 @@ class Ledger:
             effect=effect,
             message=message,
         )
+        self._touch(rule, positions)
         return message
+
+    def _touch(self, rule: str, positions: Ints) -> None:
+        """A row concerns its asset, or its class if it names no asset."""
+        for column in ("asset_id", "asset_class"):
+            if column not in self.records.given or not len(positions):
+                continue
+            names = self.records[column].take(positions)
+            is_named = flags(pc.not_equal(names, ""))
+            if is_named.any():
+                named = pc.unique(names.filter(is_named)).sort()
+                ids, classes = (named, None) if column == "asset_id" else (None, named)
+                self.findings.touches.append(Touch(rule, self.name, ids, classes))
+            positions = positions[~is_named]
 
     def counts(self) -> dict[str, Any]:
         return {

@@ -9,6 +9,11 @@ from .findings import Ledger
 from .periods import Dated, History
 from .register import Register
 
+#: No record at all is taken for a gap in the export where its chance is below this.
+_WONDER = 0.002
+#: Where more than this share of asset-years have no record, the records are of rare breaks.
+_RARE_BREAKS = 0.9
+
 
 def missing_years(ledger: Ledger, history: History, count: Ints) -> Bools:
     """Years with far fewer records than the assets then in service would give."""
@@ -31,8 +36,8 @@ def missing_years(ledger: Ledger, history: History, count: Ints) -> Bools:
             f"The history has {counted(int(records[missing].sum()), 'record')} for {listed}, far fewer than for "
             "other years."
         )
-        ledger.findings.about_table(
-            "missing_year", ledger.name, f"{message} That time counts as unknown; add what is missing from the export."
+        ledger.about_table(
+            "missing_year", f"{message} That time counts as unknown; add what is missing from the export."
         )
     return np.asarray(missing)
 
@@ -57,37 +62,33 @@ def missing_months(ledger: Ledger, dated: Dated, history: History) -> None:
     if missing.any():
         history.exposure[:] *= 1 - missing.sum(axis=1) / 12 / np.maximum(np.diff(history.edges), 1e-9)
         months = ", ".join(f"{int(t + 1e-6)}-{round(t * 12) % 12 + 1:02}" for t in starts[missing])
-        ledger.findings.about_table(
+        ledger.about_table(
             "missing_year",
-            ledger.name,
             f"The history has no record for {months}. That time counts as unknown; add the missing export.",
         )
 
 
 def absent_assets(ledger: Ledger, register: Register, history: History, count: Ints) -> None:
     """An asset with no record at all, where that would be a wonder, is missing from the export."""
-    years, has_records = history.exposure.sum(axis=1), count.sum(axis=1) > 0
-    classes = len(register.class_names)
-    observed = history.exposure * has_records[:, None]
-    lived = np.bincount(register.asset_class, observed.sum(axis=1), classes)
-    quiet = np.bincount(register.asset_class, (observed * (count == 0)).sum(axis=1), classes) / np.maximum(lived, 1e-9)
-    absent = (
-        ~has_records
-        & (years > 0)
-        & ((quiet[register.asset_class] ** years < 0.002) & (years > 0.75) | (lived == 0)[register.asset_class])
-    )
-    severity = ledger.findings.severity("no_history")
-    if severity == "off" or not absent.any():
+    years, has_records = history.exposure.sum(axis=1), count.any(axis=1)
+    quiet_years = np.sum(history.exposure, axis=1, where=count == 0)
+    code, classes = register.asset_class, len(register.class_names)
+    lived = np.bincount(code, years * has_records, classes)
+    quiet_share = np.bincount(code, quiet_years * has_records, classes) / np.maximum(lived, 1e-9)
+    is_wonder = (quiet_share[code] ** years < _WONDER) & (years > 0.75)
+
+    # A class with no record at all is absent too, unless breaks are so rare that it may have had none.
+    in_recorded_class = (lived > 0)[code]
+    quiet_elsewhere = quiet_years[in_recorded_class].sum() / max(years[in_recorded_class].sum(), 1e-9)
+    may_be_chance = (quiet_elsewhere > _RARE_BREAKS) & (quiet_elsewhere ** np.bincount(code, years, classes) >= _WONDER)
+    absent = np.where(in_recorded_class, is_wonder, ~may_be_chance[code]) & ~has_records & (years > 0)
+    if ledger.findings.severity("no_history") == "off" or not absent.any():
         return
     history.exposure[absent] = 0
     ids = register.ids.filter(pa.array(absent))
-    message = sentence(
+    messages = sentence(
         "Asset ",
         ids,
         " has no cost record, though its like have many. Its cost counts as unknown; check its id in the export.",
     )
-    ledger.findings.add(
-        len(ids), severity=severity, table=ledger.name, asset_id=ids, rule="no_history", effect="kept", message=message
-    )
-    if severity == "error":
-        ledger.findings.about_table("no_history", ledger.name, f"No cost record for {counted(len(ids), 'asset')}.")
+    ledger.about_assets("no_history", ids, messages, "No cost record")

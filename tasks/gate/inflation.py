@@ -53,11 +53,9 @@ def check_inflation(ledger: Ledger, as_of: dt.date) -> dict[int, float]:
     for year, rate in rates.items():
         if unit == "index" and (rate < -0.3 or (rate > 3 and np.median(list(rates.values())) < 0.2)):
             message = f"The price index moves by {rate:.0%} in {year}, as if its base changed. Use one unbroken series."
-            ledger.findings.about_table("unit_change", ledger.name, message)
+            ledger.about_table("unit_change", message)
     if ledger.alive.any() and not rates:
-        ledger.findings.about_table(
-            "empty_table", ledger.name, "The price index covers one year, which gives no rate. Add the years before."
-        )
+        ledger.about_table("empty_table", "The price index covers one year, which gives no rate. Add the years before.")
     return dict(sorted(rates.items()))
 
 

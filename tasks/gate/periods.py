@@ -31,11 +31,17 @@ class History:
     amount: Floats
     exposure: Floats
     """Years of service that the amount stands for. Zero means unknown."""
+    opening: Floats | None = None
+    """For meter readings, by asset: its use before its first reading. NaN where that is unknown or in `amount`."""
 
     @property
     def first_name(self) -> int:
         """The number of the first year. A fiscal year is named for its end."""
         return int(np.ceil(self.first_year - 1e-9))
+
+    def ages(self, start: Floats) -> Floats:
+        """The age, at the end of each year, of assets that entered service at `start`."""
+        return np.asarray(self.edges[1:] - start[:, None])
 
     def year_of(self, time: Floats) -> Ints:
         """The position of the year that holds each time, or of the nearest."""
@@ -55,6 +61,11 @@ class Dated:
     offset: float
     """Where years begin, as a share of the calendar year."""
     runs_past_as_of: bool
+
+    @property
+    def spans_a_year(self) -> Bools:
+        """Also true of a row that gives its year by a date, such as 31 December."""
+        return self.half_span >= 0.5
 
 
 def date_records(ledger: Ledger, register: Register, as_of: dt.date) -> Dated:

@@ -4,31 +4,58 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from ...solvers.arrays import Bools
-from ..wording import amounts, sentence
+from ...solvers.arrays import Bools, Floats, Ints
+from ..wording import amounts, either, sentence
 from .findings import Ledger
 from .periods import Dated, History
+from .price_levels import PriceLevels
 from .register import Register
 
+#: A cost under this share of its asset's price is never questioned: an engine costs as much.
+_LARGE_SHARE = 0.25
+#: A class's dear order is the one at this quantile, which a few slips do not move.
+_DEAR_QUANTILE = 0.9
+#: Times a dear order's share of the price: what is far for a cost above the price, and for one below it.
+_BEYOND, _FAR_BEYOND = 3, 50
+#: Up to this many times a dear order, a cost is ordinary for the class, however cheap the asset.
+_ORDINARY = 2
+#: Nobody pays this many times the price of a new one for a rebuild.
+_ABSURD_REBUILD = 2
 
-def cost_outliers(ledger: Ledger, dated: Dated, register: Register) -> Bools:
+
+def cost_outliers(ledger: Ledger, dated: Dated, register: Register, levels: PriceLevels, is_rebuild: Bools) -> Bools:
+    """Costs that are very large for their asset's price, and no ordinary order for its class either."""
     cost = np.abs(ledger.records["cost"])
-    share = np.where(ledger.alive & (cost > 0), cost / register.purchase_cost[dated.asset], np.nan)
-    large = np.flatnonzero(share > 0.25)
+    is_upkeep = ledger.alive & (cost > 0) & ~is_rebuild
+    large = np.flatnonzero(is_upkeep & (cost > _LARGE_SHARE * register.purchase_cost[dated.asset]))
     far = np.zeros(len(cost), dtype=bool)
+    real_price = register.purchase_cost / levels.at(register.start)
+
+    def real_cost(rows: Ints) -> Floats:
+        return np.asarray(cost[rows] / levels.at(dated.time[rows]))
+
     if len(large):
-        asset_class = register.asset_class[dated.asset]
-        usual = pd.Series(share).groupby(asset_class).quantile(0.9).reindex(asset_class[large]).to_numpy()
-        far[large] = (share[large] > 50 * usual) | (share[large] > np.maximum(1, 3 * usual))
-    return ledger.flag(
-        "cost_outlier",
-        far,
-        "cost",
-        lambda rows: sentence(
-            "is very large for an asset that cost ", amounts(register.purchase_cost[dated.asset[rows]]), ". Check it."
-        ),
-    )
+        seen = np.flatnonzero(is_upkeep & register.sample()[dated.asset])
+        orders = pd.DataFrame({"cost": real_cost(seen)})
+        orders["share"] = orders["cost"] / real_price[dated.asset[seen]]
+        by_class = orders.groupby(register.asset_class[dated.asset[seen]]).quantile(_DEAR_QUANTILE)
+        dear_cost, dear_share = by_class.reindex(register.asset_class[dated.asset[large]]).to_numpy().T
+        share = real_cost(large) / real_price[dated.asset[large]]
+        far_for_price = (share > _FAR_BEYOND * dear_share) | (share > np.maximum(1, _BEYOND * dear_share))
+        far[large] = far_for_price & (real_cost(large) > _ORDINARY * dear_cost)
+    rebuilt = np.flatnonzero(is_rebuild)
+    if len(rebuilt):
+        price = np.fmax(real_price, register.class_prices(levels)[register.asset_class])
+        far[rebuilt] = real_cost(rebuilt) > _ABSURD_REBUILD * price[dated.asset[rebuilt]]
+
+    def fault(rows: Ints) -> pa.Array:
+        price = register.purchase_cost[dated.asset[rows]]
+        whose = either(np.isnan(price), "its class", sentence("an asset that cost ", amounts(price)))
+        return sentence("is very large for ", whose, ". Check it.")
+
+    return ledger.flag("cost_outlier", far, "cost", fault)
 
 
 def check_units(ledger: Ledger, dated: Dated, history: History, amount: str, are_totals: bool) -> None:
@@ -51,35 +78,22 @@ def check_units(ledger: Ledger, dated: Dated, history: History, amount: str, are
                     f"The typical {amount} goes from {low[1]:,.2f} in {before} to {high[1]:,.2f} in {after}, as if "
                     "its unit changed. Convert one of them."
                 )
-                ledger.findings.about_table("unit_change", ledger.name, message)
+                ledger.about_table("unit_change", message)
                 return
 
 
-def check_whole_history(ledger: Ledger, register: Register, history: History, now: float) -> None:
-    zeros = float(np.mean(ledger.records["cost"][ledger.alive] == 0))
-    if zeros > 0.5:
-        ledger.findings.about_table(
-            "mostly_zero_costs",
-            ledger.name,
-            f"{zeros:.0%} of the costs are zero. If those were never entered, old assets look too cheap.",
-        )
-    if history.edges[-1] < now - 1 - 1e-6:
-        message = (
-            f"The cost history ends {now - history.edges[-1]:.1f} years before as_of. "
-            "Export the later records, or set study.as_of."
-        )
-        ledger.findings.about_table("stale_data", ledger.name, message)
+def check_whole_history(ledger: Ledger, register: Register, history: History) -> None:
     years, spent = history.exposure.sum(axis=1), history.amount.sum(axis=1)
     if np.sum(spent < 0) > np.sum(spent > 0):
         message = (
             "Most assets' costs add up to less than zero. Export costs as positive amounts, and credits as negative."
         )
-        ledger.findings.about_table("implausible_costs", ledger.name, message)
+        ledger.about_table("implausible_costs", message)
     known = (years > 0) & (spent > 0) & ~np.isnan(register.purchase_cost)
     share = float(np.median(spent[known] / years[known] / register.purchase_cost[known])) if known.any() else 0.01
     if not 0.0002 <= share <= 2:
         message = f"A typical asset's yearly cost is {share:.3%} of its purchase cost. Are both in the same unit?"
-        ledger.findings.about_table("implausible_costs", ledger.name, message)
+        ledger.about_table("implausible_costs", message)
 
 
 def check_not_a_meter(ledger: Ledger, dated: Dated) -> None:
@@ -95,4 +109,4 @@ def check_not_a_meter(ledger: Ledger, dated: Dated) -> None:
             "The usage rises from each record to the next, as a meter does. "
             f'If it is one, add columns = {{ meter = "{header}" }}.'
         )
-        ledger.findings.about_table("running_total", ledger.name, message)
+        ledger.about_table("running_total", message)

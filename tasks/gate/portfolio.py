@@ -15,6 +15,8 @@ from .expectations import check_declared, check_users
 from .findings import Findings, Ledger
 from .inflation import check_inflation, leave_out_blank_periods
 from .periods import History
+from .price_levels import price_levels
+from .rebuilds import Rebuilds
 from .register import Register, check_register
 from .side_tables import Lifetimes, Sales, check_classes, check_curves, check_lifetimes, check_sales
 from .usage import check_usage
@@ -31,6 +33,8 @@ class Portfolio:
     inflation: dict[int, float] = field(default_factory=dict)
     classes: dict[int, dict[str, Figure]] = field(default_factory=dict)
     curves: dict[int, list[dict[str, Figure]]] = field(default_factory=dict)
+    rebuilds: Rebuilds | None = None
+    """Their cost is not in `costs`."""
 
 
 @dataclass(frozen=True)
@@ -53,23 +57,24 @@ def run_gate(
     for ledger in ledgers.values():
         check_declared(ledger)
         check_users(ledger, settings.gate.expectations)
-    register = check_register(ledgers["assets"], as_of)
-    portfolio = Portfolio(register, np.zeros(len(register), dtype=bool))
-    for name, ledger in ledgers.items() if len(register) else ():
-        if name == "maintenance":
-            portfolio.costs, portfolio.odd_cost = check_costs(ledger, register, as_of)
-        elif name == "usage":
-            portfolio.usage = check_usage(ledger, register, as_of)
-        elif name == "salvage":
-            portfolio.sales = check_sales(ledger, register, as_of)
-        elif name == "inflation":
-            portfolio.inflation = check_inflation(ledger, as_of)
-        elif name == "lifetimes":
-            portfolio.lifetimes = check_lifetimes(ledger, register)
-        elif name == "classes":
-            portfolio.classes = check_classes(ledger, register)
-        elif name == "curves":
-            portfolio.curves = check_curves(ledger, register)
+    inflation = check_inflation(ledgers["inflation"], as_of) if "inflation" in ledgers else {}
+    levels = price_levels(inflation, settings.study)
+    register = check_register(ledgers["assets"], as_of, levels)
+    portfolio = Portfolio(register, np.zeros(len(register), dtype=bool), inflation=inflation)
+    given = ledgers if len(register) else {}
+    if "classes" in given:
+        portfolio.classes = check_classes(given["classes"], register)
+    if "maintenance" in given:
+        costs = check_costs(given["maintenance"], register, as_of, levels)
+        portfolio.costs, portfolio.odd_cost, portfolio.rebuilds = costs.history, costs.odd_cost, costs.rebuilds
+    if "usage" in given:
+        portfolio.usage = check_usage(given["usage"], register, as_of)
+    if "salvage" in given:
+        portfolio.sales = check_sales(given["salvage"], register, as_of, levels, portfolio.classes)
+    if "lifetimes" in given:
+        portfolio.lifetimes = check_lifetimes(given["lifetimes"], register)
+    if "curves" in given:
+        portfolio.curves = check_curves(given["curves"], register)
     counts = {name: ledger.counts() for name, ledger in ledgers.items()}
     for name, ledger in ledgers.items():
         _check_counts(ledger, counts[name], settings.gate.max_rejected_share, (earlier_counts or {}).get(name))
@@ -83,8 +88,8 @@ def _check_counts(ledger: Ledger, counts: Mapping[str, Any], most: float, earlie
             f"{name}: {rejected:,} of {used + rejected:,} rows ({rejected / (used + rejected):.1%}) were set aside, "
             f"and gate.max_rejected_share allows {most:.1%}. The first: {ledger.reasons[0][1][0].as_py()}"
         )
-        ledger.findings.about_table("too_many_rejected", name, message)
-    elif not used:
+        ledger.about_table("too_many_rejected", message)
+    elif not used and "implausible_sales" not in counts["left_out_as"]:  # that rule has spoken for itself
         why = (
             "; ".join(f"{count:,} left out: {why}" for why, count in counts["left_out_as"].items())
             or "it has a header only"
@@ -92,10 +97,10 @@ def _check_counts(ledger: Ledger, counts: Mapping[str, Any], most: float, earlie
         # A review of an earlier day can do without the sales, or the use, that came after it.
         is_early = name in ("salvage", "usage") and "after as_of" in counts["left_out_as"]
         message = f"{name} has no usable row ({why}). Check the export, or take the input out of the study."
-        ledger.findings.about_table("empty_table", name, message, "warning" if is_early else None)
+        ledger.about_table("empty_table", message, "warning" if is_early else None)
     elif earlier and earlier["read"] >= 10 and counts["read"] < earlier["read"] / 2:
         message = (
             f"{name} has {counts['read']:,} rows, and had {earlier['read']:,} in the last published run. "
             "Is the export cut short?"
         )
-        ledger.findings.about_table("row_count_drop", name, message)
+        ledger.about_table("row_count_drop", message)

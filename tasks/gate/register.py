@@ -16,14 +16,18 @@ from ..errors import InputError
 from ..ingest.cells import distinct, flags
 from ..ingest.dates import Days, Precision
 from ..timeline import DAY, end_of, in_years
-from ..wording import amounts, sentence
+from ..wording import sentence
 from .findings import Ledger
+from .price_levels import PriceLevels
+from .prices import check_prices
 from .repeats import codes, one_row_each
 
 #: What `Register.find` and `Register.find_class` give for a name that is not in the register,
 UNKNOWN = -1
 #: and for one whose row is there but not in use.
 NOT_IN_USE = -2
+#: A sample of this many assets gives a class's shares to within about 1%.
+_SAMPLE_ASSETS = 10_000
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,19 @@ class Register:
 
     def members(self, asset_class: int) -> slice:
         return slice(*np.searchsorted(self.asset_class, [asset_class, asset_class + 1]))
+
+    def sample(self) -> Bools:
+        """Evenly spaced assets of each class: enough to learn its habits from, however large it is."""
+        size = np.bincount(self.asset_class)
+        rank_in_class = np.arange(len(self)) - (np.cumsum(size) - size)[self.asset_class]
+        stride = -(-size // _SAMPLE_ASSETS)
+        return np.asarray(rank_in_class % stride[self.asset_class] == 0)
+
+    def class_prices(self, levels: PriceLevels) -> Floats:
+        """By class: the median price in today's money, or else its successors'. NaN where it has neither."""
+        real = self.purchase_cost / levels.at(self.start)
+        medians = pd.DataFrame({"own": real, "next": self.replacement_cost}).groupby(self.asset_class).median()
+        return np.array(medians["own"].fillna(medians["next"]))
 
     def find(self, ids: pa.ChunkedArray) -> Ints:
         """Each id's position. One that a spreadsheet turned into a number is matched if only one asset fits."""
@@ -103,7 +120,7 @@ def _classes(names: pa.ChunkedArray) -> tuple[list[str], Ints]:
     ]
 
 
-def check_register(ledger: Ledger, as_of: dt.date) -> Register:
+def check_register(ledger: Ledger, as_of: dt.date, levels: PriceLevels) -> Register:
     records, now = ledger.records, end_of(as_of)
     start, end = in_years(records["in_service_date"]), in_years(records["retired_date"]) + DAY
     doubt = np.array([0, 1 / 24, 1 / 8, 0.5, 1.5])[records["in_service_date_precision"]]
@@ -127,7 +144,7 @@ def check_register(ledger: Ledger, as_of: dt.date) -> Register:
     records.values["class_code"] = asset_class
     ours = ["class_code", "in_service_date", "purchase_cost", "replacement_cost", "retired_date"]
     one_row_each(ledger, [codes(records["asset_id"])], ours, "asset_id", "asset")
-    price, odd_price = _prices(ledger, asset_class)
+    price, odd_price = check_prices(ledger, asset_class, start, levels)
 
     rows = np.flatnonzero(ledger.alive)
     keys = pa.table({"class": asset_class[rows], "id": records["asset_id"].take(rows)})
@@ -163,24 +180,6 @@ def check_register(ledger: Ledger, as_of: dt.date) -> Register:
         ),
         unjudged_columns=others.take(unjudged),
     )
-
-
-def _prices(ledger: Ledger, asset_class: Ints) -> tuple[Floats, Bools]:
-    price = np.where(ledger.records["purchase_cost"] > 0, ledger.records["purchase_cost"], np.nan)
-    usual = pd.Series(np.where(ledger.alive, price, np.nan)).groupby(asset_class).transform("median").to_numpy()
-    price = np.where(price < usual / 200, np.nan, price)  # a token price, such as 1 for a gift
-    ledger.flag("unknown_price", np.isnan(price), "purchase_cost", "is no real price, so its class's is taken.")
-    odd = ledger.flag(
-        "price_outlier",
-        (price > 20 * usual) | (price < usual / 20),
-        "purchase_cost",
-        lambda rows: sentence(
-            "is far from its class's median of ",
-            amounts(usual[rows]),
-            ". Check it, or give the asset a class of its own.",
-        ),
-    )
-    return price, odd & (ledger.findings.severity("price_outlier") != "off")
 
 
 def _unjudged(ledger: Ledger, used_ids: pa.Array, retired: Bools) -> tuple[Ints, pa.Array]:

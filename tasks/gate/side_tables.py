@@ -1,6 +1,7 @@
 """The smaller inputs: sales, lifetimes, and what an engineer typed about classes and curves."""
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +12,11 @@ from ..ingest.dates import Precision
 from ..ingest.records import Records
 from ..timeline import end_of, in_years
 from .findings import Ledger
+from .price_levels import PriceLevels
 from .register import NOT_IN_USE, UNKNOWN, Register
 from .repeats import as_mask, codes, one_row_each
+from .rounded_ages import rounding_steps
+from .sale_prices import check_sale_prices
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class Lifetimes:
     age: Floats
     failed: Bools
     entry_age: Floats
+    step: Floats
+    """Ages are rounded down to this many years, the same for a whole class. Zero where they are taken as exact."""
 
 
 def _classes(ledger: Ledger, register: Register, among: Bools | bool = True) -> Ints:
@@ -47,7 +53,10 @@ def _classes(ledger: Ledger, register: Register, among: Bools | bool = True) -> 
     return code
 
 
-def check_sales(ledger: Ledger, register: Register, as_of: dt.date) -> Sales:
+def check_sales(
+    ledger: Ledger, register: Register, as_of: dt.date, levels: PriceLevels, typed: Mapping[int, Mapping[str, Figure]]
+) -> Sales:
+    """`typed` holds the figures of `classes`."""
     records, now = ledger.records, end_of(as_of)
     time = in_years(records["date"])
     time = np.where(
@@ -85,15 +94,16 @@ def check_sales(ledger: Ledger, register: Register, as_of: dt.date) -> Sales:
         "sale",
         ~records.blank("asset_id"),
     )
-    ledger.flag(
-        "salvage_above_price",
-        records["value"] > price,
-        "value",
-        "is above the purchase cost. It counts as the price, in constant money, at most.",
-    )
-    if np.any(ledger.alive & np.isnan(time) & ~known):
-        ledger.findings.assume(ledger.name, "Sale prices with no date are taken to be in today's money.")
+    is_undated = np.isnan(time) & ~known
     time = np.where(np.isnan(time), np.fmin(start + age, now - 1e-6), time)
+    class_price = register.class_prices(levels)
+    for asset_class, figures in typed.items():
+        if np.isnan(class_price[asset_class]) and "replacement_cost" in figures:
+            class_price[asset_class] = figures["replacement_cost"].value
+    real_price = np.where(np.isnan(price), class_price[np.maximum(code, 0)], price / levels.at(time - age))
+    check_sale_prices(ledger, register, code, price, real_price * levels.at(time))
+    if np.any(ledger.alive & is_undated):
+        ledger.findings.assume(ledger.name, "Sale prices with no date are taken to be in today's money.")
     columns = (code, asset, np.maximum(age, 0), time, records["value"], price)
     return Sales(*_sorted(ledger, columns))
 
@@ -114,8 +124,10 @@ def check_lifetimes(ledger: Ledger, register: Register) -> Lifetimes:
         "entry_age_years",
         "is above age_years. Correct one of the two.",
     )
-    ledger.leave_out(entry == records["age_years"], "seen for no time")
-    return Lifetimes(*_sorted(ledger, (code, records["age_years"], records["failed"] == 1, entry)))
+    age, failed = records["age_years"], records["failed"] == 1
+    ledger.leave_out((entry == age) & ~failed, "seen for no time")
+    code, age, failed, entry = _sorted(ledger, (code, age, failed, entry))
+    return Lifetimes(code, age, failed, entry, rounding_steps(ledger, code, age, failed & (age == entry)))
 
 
 def _figures(records: Records, position: int | np.integer) -> dict[str, Figure]:

@@ -4,10 +4,12 @@ import datetime as dt
 
 import numpy as np
 
+from ...solvers.arrays import Floats, Ints
 from ..settings import HistorySource
 from ..timeline import DAY, end_of
 from .findings import Ledger
 from .history_repeats import check_repeats
+from .part_years import whole_years_taken_for_parts
 from .periods import (
     HISTORY_YEARS,
     Dated,
@@ -23,10 +25,14 @@ from .plausibility import check_not_a_meter, check_units
 from .register import Register
 from .repeats import as_mask, one_row_each
 
+#: A first reading under this share of what the asset's age and later pace give is of a meter that was reset.
+_RESET_SHARE = 0.2
+#: A younger asset, in years, may have stood unused for most of its life.
+_RESET_AGE = 2.0
+
 
 def check_usage(ledger: Ledger, register: Register, as_of: dt.date) -> History | None:
-    records, source, now = ledger.records, ledger.records.source, end_of(as_of)
-    assert isinstance(source, HistorySource)
+    records, now = ledger.records, end_of(as_of)
     dated = date_records(ledger, register, as_of)
     if "usage" not in records.given:
         return _from_meters(ledger, dated, register, now)
@@ -34,13 +40,23 @@ def check_usage(ledger: Ledger, register: Register, as_of: dt.date) -> History |
     are_totals = ledger.alive.any() and check_repeats(ledger, dated, "usage")
     if not ledger.alive.any():
         return None
-    edges, first_year = year_edges(*covered_span(dated, ledger.alive, source, now), dated.offset)
-    cell = cell_of(dated, ledger.alive, register, edges)
-    amount, count = exact_sums(cell, records["usage"][ledger.alive], (len(register), len(edges) - 1))
-    history = History(edges, first_year, amount, exposure_of(register, edges) * (count > 0))
+    history = _amounts(ledger, dated, register, now)
+    overfull = whole_years_taken_for_parts(ledger, dated, history, "usage")
+    if overfull.any():
+        ledger.leave_out(overfull[history.year_of(dated.time)], "part_year")
+        history = _amounts(ledger, dated, register, now)
     check_not_a_meter(ledger, dated)
     check_units(ledger, dated, history, "usage", bool(are_totals))
     return history
+
+
+def _amounts(ledger: Ledger, dated: Dated, register: Register, now: float) -> History:
+    source = ledger.records.source
+    assert isinstance(source, HistorySource)
+    edges, first_year = year_edges(*covered_span(dated, ledger.alive, source, now), dated.offset)
+    cell = cell_of(dated, ledger.alive, register, edges)
+    amount, count = exact_sums(cell, ledger.records["usage"][ledger.alive], (len(register), len(edges) - 1))
+    return History(edges, first_year, amount, exposure_of(register, edges) * (count > 0))
 
 
 def _from_meters(ledger: Ledger, dated: Dated, register: Register, now: float) -> History | None:
@@ -93,4 +109,18 @@ def _from_meters(ledger: Ledger, dated: Dated, register: Register, now: float) -
         overlap *= overlap > 1e-9
         amount[:, year] = np.bincount(owner, used * overlap / (end - start), len(register))
         exposure[:, year] = np.bincount(owner, overlap, len(register))
-    return History(edges, first_year, amount, exposure)
+    opening = np.full(len(register), np.nan)
+    first = np.append(True, ~same) & ~alone
+    opening[asset[first]] = _opening(register, asset[first], time[first], value[first], amount, exposure)
+    return History(edges, first_year, amount, exposure, opening)
+
+
+def _opening(
+    register: Register, asset: Ints, time: Floats, reading: Floats, amount: Floats, exposure: Floats
+) -> Floats:
+    """Each asset's first reading, where it can be the use since new."""
+    years_metered = exposure.sum(axis=1)[asset]
+    pace = amount.sum(axis=1)[asset] / np.maximum(years_metered, DAY)
+    age = time - register.start[asset]
+    was_reset = (age >= _RESET_AGE) & (reading < _RESET_SHARE * pace * age)
+    return np.where(was_reset | (years_metered == 0), np.nan, reading)

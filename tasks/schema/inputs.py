@@ -129,7 +129,7 @@ _TABLES = (
             Column(
                 "category",
                 "text",
-                "The kind of work, for `exclude_categories`",
+                "The kind of work, for `exclude_categories` and `rebuild_categories`",
                 "work type, order type, repair type, repair reason, cost category, pm type",
             ),
             Column(
@@ -213,6 +213,15 @@ _TABLES = (
             _money("failure_cost", "The whole cost of a replacement after a failure", fuzzy=True),
             _money("planned_cost", "The cost of a planned one. Default: the replacement cost", fuzzy=True),
             Column("lifetime", "number", "Years to failure", "lifetime years", 0, 2 * limits.AGE_YEARS, fuzzy=True),
+            Column(
+                "rebuild_years",
+                "number",
+                "The years of age that a rebuild takes off. Default: estimated",
+                "",
+                0,
+                limits.AGE_YEARS,
+                fuzzy=True,
+            ),
             _change("new_running_cost_change", "Real yearly change in a new model's running cost (τ − 1)"),
             _change("price_change", "Real yearly change in the price of a new one (δ − 1)"),
             _change("running_cost_growth", "Real yearly growth of running cost with age (ρ − 1)"),
