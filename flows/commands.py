@@ -79,16 +79,16 @@ def explain(arguments: Namespace) -> None:
 def backtest(arguments: Namespace) -> None:
     study, _ = _study(arguments)
     with shown("starting"):
-        from ..tasks.backtest import backtest_text, run_backtest
         from ..tasks.gate.portfolio import run_gate
+        from ..tasks.report.backtest import backtest_text
         from .direct import DirectRunner
         from .steps import read_inputs
 
         gated = run_gate(read_inputs(study, DirectRunner(), Progress()), study.settings)
         if gated.findings.stops:
             raise GateError(gated.findings.stops_under("The quality gate stopped the backtest."))
-        scores = run_backtest(gated.portfolio, study.settings, arguments.years)
-    _say(backtest_text(scores))
+        text = backtest_text(gated.portfolio, study.settings, arguments.years)
+    _say(text)
 
 
 def serve(arguments: Namespace) -> None:

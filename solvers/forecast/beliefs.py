@@ -45,25 +45,26 @@ EFFECTS = {
     "meter_share": Belief(0.0, 0.15, 1.0, 1.8, 0.7),
     # A rebuild takes off about half of the age at which the class is rebuilt.
     "rebuild_share": Belief(0.0, 0.5, 1.1, 1.0, 0.5),
-    # κ of `survivors`: nothing is assumed of which assets an owner sells first.
-    "selection": Belief(-1.0, 0.0, 1.0, 0.5, 0.15),
+    # κ of `survivors`: owners tend to sell their dear assets first, though some sell the idle ones.
+    "selection": Belief(-1.0, 0.1, 1.0, 0.4, 0.1),
     # The first months hold fitting out, warranty work and the error of a rough date. They say little of ageing.
     "start": Belief(-3.0, 0.0, 3.0, 0.2, 0.1),
 }
 
 #: In the order of `Scatter`.
 SCATTER = {
-    # Like assets differ by a third or so for good, and their ageing by a sixth across the class's span of ages.
+    # Like assets differ by a third or so for good, and their ageing by an eighth across the class's span of ages.
     "level_variance": Belief(1e-6, 0.3**2, 4.0, 1.5, 0.6),
-    "slope_variance": Belief(1e-7, 0.15**2, 0.5, 1.3, 0.5),
-    # A spell is about a seventh dearer or cheaper than usual, and lasts a few years.
-    "passing_variance": Belief(1e-7, 0.15**2, 2.0, 1.5, 0.5),
+    "slope_variance": Belief(1e-7, 0.12**2, 0.5, 1.8, 0.5),
+    # A spell is about an eighth dearer or cheaper than usual, and lasts a few years.
+    "passing_variance": Belief(1e-7, 0.12**2, 2.0, 2.2, 0.5),
     "persistence": Belief(0.3, 0.8, 0.98, 0.8, 0.4),
     # From bookkeeping that is exact to one break in a century.
     "dispersion": Belief(1e-8, 0.2, 1e5, 3.0, 0.8),
     # Dear years have both more orders and larger ones.
     "power": Belief(1.0, 1.5, 2.0, 1.0, 0.5),
     "start_variance": Belief(1e-7, 0.4**2, 10.0, 1.5, 0.5),
+    "most_surprise": Belief(1.0, 3.5, 15.0, 1.0, 0.3),
 }
 assert list(SCATTER) == [field.name for field in fields(Scatter)]
 
@@ -93,7 +94,7 @@ SHARED = {
 OWN = {
     "level": Spread(0.8, 4),
     "growth": Spread(0.35, 4),
-    "bends": Spread(0.12, 6),
+    "bends": Spread(0.2, 6),
     "entry": Spread(0.07, 3, 0.3),
     "steps": Spread(0.01, 2),
     "shocks": Spread(0.02, 2),

@@ -28,6 +28,8 @@ _NUDGE = 1e-4
 _CELLS_AT_ONCE = 8000
 #: Records whose years scatter by less than this relative variance, a tenth of their cost, count as calm.
 _CALM_VARIANCE = 0.1**2
+#: Below this share of what its like cost, an asset may be idle.
+_IDLE_LEVEL = 0.5
 #: The spreads are cheap to learn once the evidence is summed, so they are updated this often in a round.
 _SPREAD_UPDATES = 3
 
@@ -139,7 +141,8 @@ def _gather(panel: Panel, model: CostModel) -> _Round:
         surprise, variance = tried.surprise[:, 0], tried.variance[:, 0]
         # An asset far cheaper than its like has been idle or under warranty, and its return to normal would pass for
         # ageing. So it counts in proportion to its level.
-        weight = (exposure > 0) * some.weight * np.exp(np.minimum(tried.log_mean[:, 0] - log_expected, 0))
+        level = np.exp(tried.log_mean[:, 0] - log_expected)
+        weight = (exposure > 0) * some.weight * np.minimum(level / _IDLE_LEVEL, 1)
 
         slopes = pass_through(model.slopes(some, terms), tried.gain[:, :, 0], terms.tilt, terms.scatter.persistence[0])
         _add_products(of_mean, some.asset_class, slopes[0], surprise, weight / variance)

@@ -20,8 +20,8 @@ from . import splines
 _NODES = 12
 #: No form is exact. It may miss by this share at each of those ages without penalty.
 _MISFIT = 0.004
-#: Before any data, the paper's form is this many times as likely as any other.
-_PAPER_ODDS = 4.0
+#: Before any data, the paper's form and the smooth curve are each this many times as likely as any other form.
+_FAVOURED_ODDS = 3.0
 #: A form is fitted over no fewer years than this, or its terms could not be told apart.
 _LEAST_SPAN_YEARS = 3.0
 #: Ages are counted in steps of this many years to find where the records end.
@@ -117,7 +117,7 @@ def average_forms(
         criterion = distance + 2 * np.minimum(len(form.terms) - freedom, 0)
         solved.append((form, coefficients[..., 0], np.linalg.norm(inverse, axis=2), criterion))
     log_odds = -np.array([*(criterion for *_, criterion in solved), np.zeros(len(smooth))]) / 2
-    log_odds[0] += np.log(_PAPER_ODDS)
+    log_odds[[0, -1]] += np.log(_FAVOURED_ODDS)
     if paper_only:
         log_odds[1:] = -np.inf
     weights = softmax(log_odds, axis=0)

@@ -18,6 +18,8 @@ _FADE = 0.6
 _DOUBT, _CLASS_DOUBT = 0.5, 0.15
 #: A forecast is never leaned below this share of the model's: a rule of "nothing, like last year" is no forecast.
 _LEAST_FACTOR = 0.1
+_LUCK = 0.0
+_DEAD=0.0
 _SWEEPS = 50
 
 
@@ -51,7 +53,8 @@ def lean_weights(gaps: Floats, errors: Floats, weight: Floats, asset: Ints, asse
     evidence = Evidence(products / noise[:, None, None], totals(asset_class, pulls, classes) / noise[:, None])
     shared, own = (Ways(np.eye(rules), np.full(rules, doubt**2)) for doubt in (_DOUBT, _CLASS_DOUBT))
     free = pool(evidence, np.zeros(rules), shared, own)
-    return _nearest_shares(free.mean, np.linalg.inv(free.covariance))
+    information = np.linalg.inv(free.covariance)
+    return _nearest_shares(free.mean, information)
 
 
 def _nearest_shares(mean: Floats, information: Floats) -> Floats:
@@ -60,7 +63,8 @@ def _nearest_shares(mean: Floats, information: Floats) -> Floats:
     for _ in range(_SWEEPS):
         for rule in range(mean.shape[1]):
             step = np.sum(information[:, rule] * (mean - shares), axis=1) / information[:, rule, rule]
-            shares[:, rule] = np.clip(shares[:, rule] + step, 0, 1)
+            shares[:, rule] = np.clip(shares[:, rule] + step - _LUCK / np.sqrt(information[:, rule, rule]), 0, 1)
+    shares = shares**3/(shares**2+_DEAD**2+1e-30)
     return np.asarray(shares / np.maximum(shares.sum(axis=1, keepdims=True), 1))
 
 

@@ -21,7 +21,7 @@ from ..arrays import Bools, Floats, Ints
 
 #: A cost counts for at most this many times (√S + S) above its forecast, where S is the relative variance.
 #: A gamma passes that less than once in a thousand. Beyond it lies a crash, which says little about the asset.
-MOST_SURPRISE = 5.0
+MOST_SURPRISE = 3.5
 #: The relative variance that no year falls below: records are rounded, and no curve is exact to 0.3%.
 _LEAST_NOISE = 1e-5
 
@@ -41,6 +41,8 @@ class Scatter:
     """p: 1 if dear years have more orders, 2 if they have larger ones."""
     start_variance: Floats
     """Added to R in the part of a year in which an asset entered service."""
+    most_surprise: Floats
+    """A cost moves the level as if it were at most this many times (√S + S) above its forecast."""
 
     def __getitem__(self, rows: slice | Ints | int) -> "Scatter":
         return Scatter(*(getattr(self, field.name)[..., rows] for field in fields(self)))
@@ -94,7 +96,10 @@ def filter_levels(
         doubt, seen = np.expm1(log_doubt), years > 0
         noise = scatter.noise(log_mean, np.maximum(years, 1e-9)) + scatter.start_variance * is_start[period]
         variance = doubt + noise
-        surprise = np.clip(cost * np.exp(-log_mean) - 1, -1, MOST_SURPRISE * (np.sqrt(variance) + variance)) * seen
+        tail, surprise = np.sqrt(variance) + variance, np.maximum(cost * np.exp(-log_mean) - 1, -1) * seen
+        log_means[period], variances[period] = log_mean, variance
+        surprises[period] = np.minimum(surprise, MOST_SURPRISE * tail)
+        surprise = np.minimum(surprise, scatter.most_surprise * tail)
         credibility = doubt / variance * seen
         information = seen * (1 + (2 - scatter.power) * surprise) / noise
         doubt_lost = log_doubt - np.log1p(doubt / (1 + doubt * information))
@@ -102,7 +107,6 @@ def filter_levels(
         share = with_whole / log_doubt
         state += share * (np.log1p(credibility * surprise) + doubt_lost / 2)
         covariance -= share[:, None] * (share * doubt_lost)
-        log_means[period], variances[period], surprises[period] = log_mean, variance, surprise
         gains[period] = share * credibility
     return Filtered(log_means, variances, surprises, gains, state, covariance)
 

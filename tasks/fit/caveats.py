@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ..gate.register import Register
 from .fitted import FittedClass
 from .model import LOW, MEDIUM, Caveat, Failures
 from .prices import PRICE_SOURCES
@@ -17,22 +16,20 @@ NO_SALVAGE = Caveat("resale value is taken as zero", MEDIUM)
 BORROWED_SALVAGE = Caveat("resale value is taken from other classes", MEDIUM)
 RISK_LEFT_OUT = Caveat("its class's `failure_cost` is not counted, for want of a lifetime", LOW)
 
-_ODD_PRICE = Caveat("its price is far from its class's", LOW, binds_rule=True)
-_NO_PRICE = Caveat("its price is unknown", MEDIUM)
+NO_PRICE = Caveat("its price is unknown", MEDIUM)
 _NO_OWN_HISTORY = Caveat("it has no cost history of its own", MEDIUM)
 _LOOKS_DEAR = Caveat("it looks dear on under two years of history", LOW)
 #: An asset looks dear from this factor on its class's cost, and has little history under this many years.
 _DEAR, _LITTLE_YEARS = 1.15, 2
 
 
-def with_fit_caveats(entry: FittedClass, register: Register) -> FittedClass:
+def with_fit_caveats(entry: FittedClass) -> FittedClass:
     model, assets = entry.model, entry.assets
     if "failure_cost" in model.typed and not isinstance(model.failures, Failures):
         entry = entry.with_caveats(RISK_LEFT_OUT)
     elif "failure_cost" in model.typed and isinstance(model.failures, Failures) and (note := model.failures.note):
         entry = entry.with_caveats(Caveat(note[0].lower() + note[1:].rstrip(". ").replace(". ", ": "), MEDIUM))
-    entry = entry.with_doubt(_ODD_PRICE, register.odd_price[assets.position])
-    entry = entry.with_doubt(_NO_PRICE, assets.price_source == PRICE_SOURCES.index("class_median"))
+    entry = entry.with_doubt(NO_PRICE, assets.price_source == PRICE_SOURCES.index("class_median"))
     if model.forecast and assets.outlook:
         entry = entry.with_doubt(_NO_OWN_HISTORY, (assets.history_years == 0) & (assets.age > 0))
         rows = np.flatnonzero(assets.history_years < _LITTLE_YEARS)

@@ -19,7 +19,7 @@ from .fitted import Fitted, FittedClass
 from .histories import portfolio_trends, running_series, salvage_series
 from .model import Assets, ClassModel, Draws
 from .money import Money
-from .past import lots, past_of
+from .past import Past, lots, past_of
 from .prices import Prices, class_prices
 from .running_cost import RunningCosts, fit_running_costs
 from .salvage import Salvage, fit_salvage
@@ -45,10 +45,7 @@ class _Fits:
 def fit_classes(portfolio: Portfolio, money: Money, settings: Settings, findings: Findings) -> Fitted:
     register, paper_only = portfolio.register, settings.fit.forms == "paper"
     codes, lot = range(len(register.class_names)), lots(register, settings.study.seed)
-    typed_prices = (portfolio.classes.get(code, {}).get("replacement_cost") for code in codes)
-    prices = [
-        class_prices(register, register.members(c), typed, money, register.now) for c, typed in enumerate(typed_prices)
-    ]
+    prices = _prices(portfolio, money)
     is_fitted = np.array([code not in portfolio.curves and not np.isnan(prices[code].size).any() for code in codes])
     past = past_of(portfolio, portfolio.costs, prices, money, lot) if portfolio.costs else None
     costs = fit_running_costs(past, register.ids, paper_only) if past else None
@@ -77,13 +74,26 @@ def fit_classes(portfolio: Portfolio, money: Money, settings: Settings, findings
             unjudged.append((position, reason))
         elif len(position):
             entry, rows = _fit_class(fits, code, position)
-            classes.append(with_fit_caveats(entry, register))
+            classes.append(with_fit_caveats(entry))
             trends += rows
     tables = {"trends": RESULTS["trends"].from_rows(trends), "inflation": money.table}
     tables |= {"cost_history": costs.history} if costs else {}
     fitted = Fitted(money, fits.draws, classes, unjudged, tables, past if costs else None)
     state_assumptions(portfolio, fitted, costs, settings.study, findings)
     return fitted
+
+
+def history_of(portfolio: Portfolio, money: Money, seed: int) -> Past | None:
+    """The cost history as the fit sees it, with nothing fitted."""
+    if portfolio.costs is None:
+        return None
+    return past_of(portfolio, portfolio.costs, _prices(portfolio, money), money, lots(portfolio.register, seed))
+
+
+def _prices(portfolio: Portfolio, money: Money) -> list[Prices]:
+    register = portfolio.register
+    typed = (portfolio.classes.get(code, {}).get("replacement_cost") for code in range(len(register.class_names)))
+    return [class_prices(register, register.members(c), price, money, register.now) for c, price in enumerate(typed)]
 
 
 def _why_not(fits: _Fits, code: int, has_costs: bool) -> str:

@@ -29,7 +29,7 @@ class FittedClass:
     """The columns of `class_summary` that the fit knows."""
 
     def with_caveats(self, *caveats: Caveat) -> "FittedClass":
-        return replace(self, model=replace(self.model, caveats=(*self.model.caveats, *caveats)))
+        return replace(self, model=replace(self.model, caveats=tuple(dict.fromkeys((*self.model.caveats, *caveats)))))
 
     def with_doubt(self, caveat: Caveat, holds: Bools) -> "FittedClass":
         """With a caveat on some of its assets."""

@@ -15,6 +15,7 @@ from ...solvers.forecast.survivors import exit_scores, retired_share
 from .. import limits
 from ..gate.periods import History
 from ..gate.portfolio import Portfolio
+from ..gate.rebuilds import Rebuilds
 from ..gate.register import Register
 from ..timeline import DAY, whole_years
 from .money import Money
@@ -28,12 +29,6 @@ _LEAST_SAMPLED = 40
 #: Records must span this many years of age for a curve to be fitted.
 _LEAST_SPAN_YEARS = 1.5
 _AGES = limits.AGE_YEARS + 1
-
-
-@dataclass(frozen=True)
-class RebuildDates:
-    asset: Ints
-    time: Floats
 
 
 @dataclass(frozen=True)
@@ -53,7 +48,7 @@ class Past:
     costs: History
     price_level: Floats
     usage: History | None
-    rebuilds: RebuildDates
+    rebuilds: Rebuilds
     usual_price: Floats
     """By class, like the next."""
     typed_rebuild_years: Floats
@@ -70,7 +65,7 @@ class Past:
             **{name: getattr(self, name)[rows] for name in ("asset_class", "start", "end", "size", "teaches", "lot")},
             costs=_cut(self.costs, rows),
             usage=self.usage and _cut(self.usage, rows),
-            rebuilds=RebuildDates(np.searchsorted(rows, self.rebuilds.asset[kept]), self.rebuilds.time[kept]),
+            rebuilds=Rebuilds(np.searchsorted(rows, self.rebuilds.asset[kept]), self.rebuilds.time[kept]),
         )
 
     def until(self, periods: int) -> "Past":
@@ -85,7 +80,7 @@ class Past:
             costs=_cut(self.costs, slice(None), periods),
             price_level=self.price_level[:periods],
             usage=_cut(self.usage, slice(None), used) if self.usage and used else None,
-            rebuilds=RebuildDates(self.rebuilds.asset[done], self.rebuilds.time[done]),
+            rebuilds=Rebuilds(self.rebuilds.asset[done], self.rebuilds.time[done]),
         )
 
     @cached_property
@@ -214,7 +209,6 @@ def past_of(portfolio: Portfolio, costs: History, prices: Sequence[Prices], mone
     if costs.exposure[~is_fitted].any():
         costs = replace(costs, exposure=costs.exposure * is_fitted[:, None], amount=costs.amount * is_fitted[:, None])
     typed = [portfolio.classes.get(code, {}).get("rebuild_years") for code in codes]
-    rebuilds = getattr(portfolio, "rebuilds", None)
     return Past(
         now=register.now,
         asset_class=register.asset_class,
@@ -226,9 +220,7 @@ def past_of(portfolio: Portfolio, costs: History, prices: Sequence[Prices], mone
         costs=costs,
         price_level=money.level_of_year_from(costs.first_year + np.arange(costs.amount.shape[1])),
         usage=portfolio.usage,
-        rebuilds=RebuildDates(rebuilds.asset, rebuilds.time)
-        if rebuilds
-        else RebuildDates(np.zeros(0, int), np.zeros(0)),
+        rebuilds=portfolio.rebuilds or Rebuilds(np.zeros(0, int), np.zeros(0)),
         usual_price=np.nan_to_num([*(np.median(of_class.size) for of_class in prices), 1.0], nan=1.0),
         typed_rebuild_years=np.array([*(figure.value if figure else np.nan for figure in typed), np.nan]),
     )
@@ -236,11 +228,10 @@ def past_of(portfolio: Portfolio, costs: History, prices: Sequence[Prices], mone
 
 def _cut(history: History, rows: Ints | slice, periods: int | None = None) -> History:
     periods = history.amount.shape[1] if periods is None else periods
-    opening = getattr(history, "opening", None)
     return replace(
         history,
         edges=history.edges[: periods + 1],
         amount=history.amount[rows, :periods],
         exposure=history.exposure[rows, :periods],
-        **({} if opening is None else {"opening": opening[rows]}),
+        opening=None if history.opening is None else history.opening[rows],
     )

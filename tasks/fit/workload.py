@@ -95,8 +95,7 @@ def workload(
     ages = np.maximum(costs.edges - start[:, None], 0)
     earlier_use = np.clip(usual * drift(costs.edges[0] - ages[:, :1] / 2), _LEAST, _MOST)
     lead_before = (earlier_use - 1) * ages[:, :1]
-    opening = getattr(usage, "opening", None)
-    if opening is not None:
+    if (opening := usage.opening) is not None:
         first = (exposure > 0).argmax(axis=1)
         first_read = (usage.edges[first + 1] - exposure[np.arange(len(first)), first])[:, None]
         by_meter = opening[:, None] / mean - (first_read - start[:, None]) + (usual - 1) * (costs.edges[0] - first_read)

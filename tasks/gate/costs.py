@@ -30,8 +30,6 @@ _ROWS_PER_TOTAL = 1.1
 class Costs:
     history: History | None
     """None if no row is usable."""
-    odd_cost: Bools
-    """The assets with a cost that looks wrong."""
     rebuilds: Rebuilds | None = None
 
 
@@ -41,15 +39,13 @@ def check_costs(ledger: Ledger, register: Register, as_of: dt.date, levels: Pric
     excluded = ledger.alive & in_categories(ledger, source.exclude_categories, "exclude_categories", "excluded")
     ledger.leave_out(excluded, "excluded category")
     dated = date_records(ledger, register, as_of)
-    odd = np.zeros(len(register), dtype=bool)
     if not ledger.alive.any():
-        return Costs(None, odd)
+        return Costs(None)
     are_totals = check_repeats(ledger, dated, "cost")
     is_rebuild = rebuild_rows(ledger, dated, register, levels, source.rebuild_categories)
-    outliers = cost_outliers(ledger, dated, register, levels, is_rebuild)
-    odd[dated.asset[outliers & ledger.alive]] = ledger.findings.severity("cost_outlier") != "off"
+    cost_outliers(ledger, dated, register, levels, is_rebuild)
     if not ledger.alive.any():
-        return Costs(None, odd)
+        return Costs(None)
 
     history, count = _believable_years(ledger, dated, register, now, is_rebuild)
     if are_totals:  # a total that was set aside is unknown, not zero
@@ -78,7 +74,7 @@ def check_costs(ledger: Ledger, register: Register, as_of: dt.date, levels: Pric
             f"The work orders are taken to be complete from {first} to {last} (`covers_from`, `covers_to`).",
         )
     has_running_cost = ledger.records["cost"][ledger.alive & ~is_rebuild].any()
-    return Costs(history if has_running_cost else None, odd, list_rebuilds(ledger, dated, is_rebuild))
+    return Costs(history if has_running_cost else None, list_rebuilds(ledger, dated, is_rebuild))
 
 
 def _believable_years(

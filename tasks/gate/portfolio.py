@@ -4,9 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from ...solvers.arrays import Bools
 from ..fuzzy_text import Figure
 from ..ingest.records import Records
 from ..settings import Settings
@@ -25,7 +22,6 @@ from .usage import check_usage
 @dataclass
 class Portfolio:
     register: Register
-    odd_cost: Bools
     costs: History | None = None
     usage: History | None = None
     sales: Sales | None = None
@@ -60,13 +56,13 @@ def run_gate(
     inflation = check_inflation(ledgers["inflation"], as_of) if "inflation" in ledgers else {}
     levels = price_levels(inflation, settings.study)
     register = check_register(ledgers["assets"], as_of, levels)
-    portfolio = Portfolio(register, np.zeros(len(register), dtype=bool), inflation=inflation)
+    portfolio = Portfolio(register, inflation=inflation)
     given = ledgers if len(register) else {}
     if "classes" in given:
         portfolio.classes = check_classes(given["classes"], register)
     if "maintenance" in given:
         costs = check_costs(given["maintenance"], register, as_of, levels)
-        portfolio.costs, portfolio.odd_cost, portfolio.rebuilds = costs.history, costs.odd_cost, costs.rebuilds
+        portfolio.costs, portfolio.rebuilds = costs.history, costs.rebuilds
     if "usage" in given:
         portfolio.usage = check_usage(given["usage"], register, as_of)
     if "salvage" in given:

@@ -41,8 +41,6 @@ class Rebuilds:
     """A position in the register."""
     time: Floats
     """Of its largest order, in years."""
-    cost: Floats
-    """In money of the day."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +82,7 @@ def list_rebuilds(ledger: Ledger, dated: Dated, is_rebuild: Bools) -> Rebuilds |
         f"The history holds {counted(len(jobs.cost), 'rebuild')} ({listed}), costing {jobs.cost.sum():,.0f} in all. "
         "A rebuild is left out of running cost, and makes its asset younger (`rebuild_categories`).",
     )
-    return Rebuilds(dated.asset[jobs.main_row], dated.time[jobs.main_row], jobs.cost)
+    return Rebuilds(dated.asset[jobs.main_row], dated.time[jobs.main_row])
 
 
 def _by_their_words(ledger: Ledger, dated: Dated, register: Register, levels: PriceLevels) -> Ints:

@@ -15,7 +15,7 @@ from .. import limits
 from ..errors import InputError
 from ..ingest.cells import distinct, flags
 from ..ingest.dates import Days, Precision
-from ..timeline import DAY, end_of, in_years
+from ..timeline import DAY, end_of, in_years, whole_years
 from ..wording import sentence
 from .findings import Ledger
 from .price_levels import PriceLevels
@@ -60,7 +60,7 @@ class Register:
 
     def age(self, positions: Ints) -> Ints:
         """At `as_of`, to the nearest year."""
-        return np.floor(self.now - self.start[positions] + 0.5 + 1e-9).astype(int)
+        return whole_years(self.now - self.start[positions])
 
     def members(self, asset_class: int) -> slice:
         return slice(*np.searchsorted(self.asset_class, [asset_class, asset_class + 1]))

@@ -22,7 +22,7 @@ def confidence_levels(batch: Batch, confidence: Floats, beyond_data: Bools) -> t
     bits = bits | beyond_data.astype(np.int64) << len(own) - 2 | by_default_age.astype(np.int64) << len(own) - 1
     kinds, position = np.unique(bits, return_inverse=True)
     lists = [[*model.caveats, *(caveat for bit, caveat in enumerate(own) if kind >> bit & 1)] for kind in kinds]
-    texts = pa.array(["; ".join(caveat.text for caveat in held) or None for held in lists], pa.string())
+    texts = pa.array(["; ".join(dict.fromkeys(caveat.text for caveat in held)) or None for held in lists], pa.string())
     ceiling = np.array([min((caveat.ceiling for caveat in held), default=HIGH) for held in lists])
     rule_ceiling = np.array([min((c.ceiling for c in held if c.binds_rule), default=HIGH) for held in lists])
     by_curves = np.minimum(np.searchsorted(_FROM, confidence, side="right"), ceiling[position])
