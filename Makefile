@@ -31,6 +31,7 @@ bench: .venv/.dev
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/capital_plans.py
 	$(BIN)/python benchmarks/decision_quality.py
+	$(BIN)/python benchmarks/steadiness.py
 
 docs: .venv/.run
 	$(BIN)/python -m econlife.tasks.schema.dictionary > docs/data-dictionary.md

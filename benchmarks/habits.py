@@ -50,6 +50,8 @@ class Habit:
     """The share of assets that are rebuilt at 6 to 9, for 35% of their price, which takes five years off."""
     orders: float = 16.0
     """A year's orders, over the root of its cost as a share of the price."""
+    order_spread: float = 1.0
+    """The standard deviation of the log of an order's cost."""
     unfiled: float = 0.0
     """The share of yearly totals that were never filed."""
     selection: float = 0.3
@@ -127,7 +129,7 @@ def fleet_with(habit, assets, seed, kinds=FLEET):
     orders_a_year = habit.orders * np.sqrt(share)
     asset, year = np.divmod(np.repeat(np.arange(n.size), random.poisson(orders_a_year * years).ravel()), len(YEARS))
     time = random.uniform(begins[asset, year], ends[asset, year])
-    cost = (price * share / orders_a_year)[asset, year] * random.lognormal(-0.5, 1.0, len(asset))
+    cost = (price * share / orders_a_year)[asset, year] * random.lognormal(-(habit.order_spread**2) / 2, habit.order_spread, len(asset))
     cost = of_the_day(cost / np.where(time < 2021, 1 + habit.rate_jump, 1), time)
     when = (start + rebuilt_at)[:, 0]
     done = np.flatnonzero((when > YEARS[0]) & (when < np.minimum(end[:, 0], NOW)))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from pyarrow import csv
 
+from econlife.tasks.check.step import check_fit
 from econlife.tasks.fit.classes import fit_classes
 from econlife.tasks.fit.money import constant_money
 from econlife.tasks.gate.portfolio import run_gate
@@ -61,9 +62,10 @@ def show(title, figures):
 
 
 def fitted_fleet(folder, assets, seed=0, inputs=SIX_MODELS):
-    """A synthetic fleet with yearly history, read, gated and fitted."""
+    """A synthetic fleet with yearly history, read, gated, fitted and checked."""
     tables = simulate(assets, seed, yearly=True, usage=False).tables
     study = load_study(write_study(folder, {name: tables[name] for name in inputs}))
     gated = run_gate({name: read_input(study, name) for name in inputs}, study.settings)
     money = constant_money(gated.portfolio, study.settings, gated.findings)
-    return study.settings, gated, fit_classes(gated.portfolio, money, study.settings, gated.findings)
+    fitted = fit_classes(gated.portfolio, money, study.settings, gated.findings)
+    return study.settings, gated, check_fit(fitted, gated.portfolio.register, study.settings, gated.findings)

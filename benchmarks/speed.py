@@ -1,5 +1,6 @@
 """Speed and memory, each as a ratio to something measured in the same run. Name parts to run only those."""
 
+import json
 import os
 import sys
 import tempfile
@@ -10,6 +11,7 @@ from harness import SIX_MODELS, best_time, fitted_fleet, process, show, write_st
 from peers import quantecon_keep_replace, relife_optimal_age
 from pyarrow import csv
 
+from econlife import open_results
 from econlife.flows.direct import DirectRunner
 from econlife.solvers.discounting import discount_factors
 from econlife.solvers.keep_replace import Machine, keep_replace
@@ -68,6 +70,8 @@ def whole_run(folder):
     study = yearly_study(folder / "small", 100_000)
     seconds, memory = min(review(study, "--direct") for _ in range(2))
     tables = next(study.parent.glob("*/latest"))
+    record = open_results(tables).table("run").iloc[0]
+    checking = json.loads(record["step_seconds"])["check"]
     floor = min(
         process(HERE / "floor.py", study.parent, tables, folder)[0] - float((folder / "spare").read_text())
         for _ in range(2)
@@ -76,6 +80,7 @@ def whole_run(folder):
         "Whole run, 100,000 assets",
         {
             "times the floor": f"{seconds / floor:.1f} ({seconds:.1f} s against {floor:.1f} s)",
+            "added by the check and its backtest": f"{checking / (seconds - checking):.0%} ({checking:.1f} s)",
             "peak memory": f"{memory:.1f} GB",
             "report.html": f"{(tables / 'report.html').stat().st_size / 1e6:.1f} MB",
         },

@@ -28,7 +28,7 @@ def imports(folder):
 
 
 def test_each_layer_imports_only_the_one_below():
-    assert imports("solvers") <= {"solvers", "numpy", "scipy", "collections", "dataclasses", "typing"}
+    assert imports("solvers") <= {"solvers", "numpy", "scipy", "collections", "dataclasses", "functools", "typing"}
     assert not imports("tasks") & {"flows", "prefect", "econlife"}
     assert not imports("flows") & {"solvers", "numpy", "pandas", "econlife"}
 

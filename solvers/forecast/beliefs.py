@@ -1,6 +1,6 @@
 """What is believed of the cost model's parameters before any data. The data overrule all of it but the limits."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -63,7 +63,9 @@ SCATTER = {
     "dispersion": Belief(1e-8, 0.2, 1e5, 3.0, 0.8),
     # Dear years have both more orders and larger ones.
     "power": Belief(1.0, 1.5, 2.0, 1.0, 0.5),
+    # What an asset's first months cost is a matter of luck and of how exact its date is.
     "start_variance": Belief(1e-7, 0.4**2, 10.0, 1.5, 0.5),
+    # Where crashes are common, one dear year says little of the asset.
     "most_surprise": Belief(1.0, 3.5, 15.0, 1.0, 0.3),
 }
 assert list(SCATTER) == [field.name for field in fields(Scatter)]
@@ -87,7 +89,7 @@ SHARED = {
     "level": Spread(3.0, np.inf),  # from water mains to excavators, a factor of 400
     "growth": Spread(0.6, np.inf),
     "bends": Spread(0.2, 4),  # a cost that grows 15% a year bends this much at a knot around age 7
-    "entry": Spread(0.1, 2, 0.4),  # assets whose record begins late may be the good ones, or of another make
+    "entry": Spread(0.1, 1, 0.4),  # assets whose record begins late may be the good ones, or of another make
     "steps": Spread(0.03, 1),  # shop rates, beyond inflation, from one year to the next
     "shocks": Spread(0.02, 1),  # a hard winter
 }
@@ -95,10 +97,12 @@ OWN = {
     "level": Spread(0.8, 4),
     "growth": Spread(0.35, 4),
     "bends": Spread(0.2, 6),
-    "entry": Spread(0.07, 3, 0.3),
+    "entry": Spread(0.07, 1, 0.3),
     "steps": Spread(0.01, 2),
     "shocks": Spread(0.02, 2),
 }
+#: Where the register lists retired assets, `survivors` allows for most of what a late entry tells. This is the rest.
+_ENTRY_LEFT = 0.4
 #: The degrees of freedom of the Student's t of the portfolio's steps: most are small, and a few are jumps.
 _JUMPINESS = 2.0
 #: A part of a year may differ from the whole by its season. This is the standard deviation for half a year.
@@ -122,12 +126,15 @@ class Prior:
     ways: Ways
     kind: np.ndarray
     """The name of each way."""
+    spreads: dict[str, Spread]
     is_shared: bool
 
     @staticmethod
-    def of(cover: Floats, is_shared: bool) -> "Prior":
+    def of(cover: Floats, lists_retired: bool, is_shared: bool) -> "Prior":
         """`cover` is the share of a year that each period spans."""
         periods, spreads = len(cover), SHARED if is_shared else OWN
+        if lists_retired:
+            spreads = spreads | {"entry": replace(spreads["entry"], usual=_ENTRY_LEFT * spreads["entry"].usual)}
         curve = {
             "level": np.ones((splines.SIZE, 1)),
             "growth": splines.PEAKS[:, None] - np.log1p(_PIVOT_YEARS),
@@ -141,7 +148,7 @@ class Prior:
         loadings = block_diag(*(np.hstack(list(block.values())) for block in blocks))
         kind = np.concatenate([np.full(part.shape[1], name) for block in blocks for name, part in block.items()])
         variance = np.array([spreads[name].usual ** 2 if name in spreads else 1.0 for name in kind])
-        return Prior(Ways(loadings, variance), kind, is_shared)
+        return Prior(Ways(loadings, variance), kind, spreads, is_shared)
 
     def learnt(self, usage: Usage, calm: float) -> "Prior":
         """With each estimated spread moved to what the data show (MacKay's update).
@@ -149,7 +156,7 @@ class Prior:
         `calm` is below 1 for records with next to no scatter, in which no wandering of rates is to be expected.
         """
         variance = self.ways.variance.copy()
-        for name, spread in (SHARED if self.is_shared else OWN).items():
+        for name, spread in self.spreads.items():
             if not np.isfinite(spread.worth):
                 continue
             ways = self.kind == name
@@ -163,9 +170,9 @@ class Prior:
             else:
                 found = (spread.worth * usual + square.sum()) / (spread.worth + freedom.sum())
                 variance[ways] = min(found, spread.most**2)
-        return Prior(Ways(self.ways.loadings, variance), self.kind, self.is_shared)
+        return replace(self, ways=Ways(self.ways.loadings, variance))
 
     def yearly_variance(self, name: str) -> float:
         """The mean variance of the calendar's `steps` or `shocks`."""
         ways = self.ways.variance[self.kind == name]
-        return float(ways.mean()) if len(ways) else (SHARED if self.is_shared else OWN)[name].usual ** 2
+        return float(ways.mean()) if len(ways) else self.spreads[name].usual ** 2

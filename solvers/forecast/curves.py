@@ -16,6 +16,12 @@ from .panel import Panel
 STEP_YEARS = 0.25
 #: A class with this many asset-years of history is continued half on its own, and half as the portfolio goes on.
 _OWN_SHAPE_YEARS = 20.0
+#: A curve that rises more slowly at its end than on the whole is half believed at this many asset-years. With fewer,
+#: that is the luck of its oldest asset or two, and a flat line beyond would add a decade to the life.
+_LEVELLING_YEARS = 80.0
+#: Before any data, the paper's form is this many times as likely as another. The odds double for a portfolio of this
+#: many asset-years, and grow fast below it: so few assets cannot tell a bend from luck.
+_PAPER_ODDS, _SMALL_FLEET_YEARS = 4.0, 400.0
 #: A form may reach zero. It is held at this share of the smooth curve, since assets are judged by their ratio to it.
 _FLOOR = 0.05
 
@@ -50,7 +56,9 @@ def class_curves(fit: Estimate, panel: Panel, paper_only: bool) -> Curves:
     span = Span.of(panel.asset_class[asset], wear, weight, classes)
     covariance = fit.covariance[:, beliefs.CURVE, beliefs.CURVE]
     freedom = np.einsum("cij,cji->c", fit.covariance[:, beliefs.CURVE], fit.information[..., beliefs.CURVE])
-    forms = average_forms(model.curves, covariance, freedom, span, RUNNING_FORMS, paper_only)
+    years = panel.class_years(classes)[:, None]
+    odds = np.inf if paper_only else _PAPER_ODDS * (1 + (_SMALL_FLEET_YEARS / years.sum()) ** 2)
+    forms = average_forms(model.curves, covariance, freedom, span, RUNNING_FORMS, odds)
 
     oldest = span.last.max()
     grid = np.maximum(np.arange(0, oldest + 1, STEP_YEARS), FIRST_YEAR)[None]
@@ -63,10 +71,12 @@ def class_curves(fit: Estimate, panel: Panel, paper_only: bool) -> Curves:
         return np.asarray(ratio * forms.smooth_at(years))
 
     def straight_from(end: Floats) -> Floats:
-        rise = np.maximum(fitted(end) - fitted(np.maximum(end - 1, FIRST_YEAR)), 0)
+        last_rise = fitted(end) - fitted(np.maximum(end - 1, FIRST_YEAR))
+        mean_rise = (fitted(end) - fitted(np.minimum(first, end))) / np.maximum(end - first, 1)
+        shortfall = np.maximum(mean_rise - last_rise, 0)
+        rise = np.maximum(last_rise + shortfall * _LEVELLING_YEARS / (_LEVELLING_YEARS + years), 0)
         return np.asarray(fitted(np.minimum(grid, end)) + rise * np.maximum(grid - end, 0))
 
-    years = panel.class_years(classes)[:, None]
     own_share = years / (years + _OWN_SHAPE_YEARS)
     borrowed = straight_from(np.full_like(last, max(oldest, FIRST_YEAR)))
     borrowed = np.where(

@@ -61,7 +61,7 @@ class _Round:
 def estimate(panel: Panel, frame: Frame, start: Estimate | None = None) -> Estimate:
     """`start` may be the estimate from fewer periods of the same history, which saves rounds."""
     model = _first_guess(panel, frame) if start is None else _carried_on(start.model, frame)
-    shared, own = Prior.of(frame.cover, is_shared=True), Prior.of(frame.cover, is_shared=False)
+    shared, own = (Prior.of(frame.cover, bool(panel.is_retired.any()), is_shared) for is_shared in (True, False))
     usual, scatter = beliefs.usual_parameters(len(frame.cover)), beliefs.SCATTER.values()
     usual_settings = np.array([belief.centre for belief in scatter])
     doubts = np.array([(belief.doubt, belief.class_doubt) for belief in scatter]).T
@@ -140,7 +140,7 @@ def _gather(panel: Panel, model: CostModel) -> _Round:
         tried = filter_levels(rate, log_expected, exposure, terms.tilt, some.is_start.T, terms.scatter)
         surprise, variance = tried.surprise[:, 0], tried.variance[:, 0]
         # An asset far cheaper than its like has been idle or under warranty, and its return to normal would pass for
-        # ageing. So it counts in proportion to its level.
+        # ageing. So it counts for less, in proportion to its level.
         level = np.exp(tried.log_mean[:, 0] - log_expected)
         weight = (exposure > 0) * some.weight * np.minimum(level / _IDLE_LEVEL, 1)
 

@@ -13,15 +13,18 @@ import numpy as np
 from scipy.special import softmax
 
 from ..arrays import Floats, Ints
-from ..trend_forms import Form
+from ..trend_forms import RUNNING_FORMS, Form
 from . import splines
 
 #: The forms are compared with the smooth curve at this many ages.
 _NODES = 12
 #: No form is exact. It may miss by this share at each of those ages without penalty.
 _MISFIT = 0.004
-#: Before any data, the paper's form and the smooth curve are each this many times as likely as any other form.
-_FAVOURED_ODDS = 3.0
+#: Before any data, the smooth curve is this many times as likely as any form but the paper's.
+_SMOOTH_ODDS = 3.0
+#: The paper's third term bends its straight line. That term is believed to be within this share of the mean cost, so
+#: that a few assets' luck cannot flatten the end of a curve.
+_PAPER_BEND = 0.15
 #: A form is fitted over no fewer years than this, or its terms could not be told apart.
 _LEAST_SPAN_YEARS = 3.0
 #: Ages are counted in steps of this many years to find where the records end.
@@ -96,9 +99,13 @@ class Averaged:
 
 
 def average_forms(
-    smooth: Floats, covariance: Floats, freedom: Floats, span: Span, forms: Sequence[Form], paper_only: bool
+    smooth: Floats, covariance: Floats, freedom: Floats, span: Span, forms: Sequence[Form], paper_odds: float
 ) -> Averaged:
-    """`forms` begins with the paper's. `freedom` is how many parameters each smooth curve has in effect."""
+    """`forms` begins with the paper's, which is used alone if its prior odds against any other are infinite.
+
+    `freedom` is how many parameters each smooth curve has in effect.
+    """
+    paper_only = np.isinf(paper_odds)
     first = np.maximum(span.first, 0.25)
     last = np.maximum(span.last, first + _LEAST_SPAN_YEARS)
     nodes = np.expm1(np.linspace(np.log1p(first), np.log1p(last), _NODES, axis=1))
@@ -110,6 +117,9 @@ def average_forms(
         # A form that is not in logs is fitted by its relative error, which is its error in logs where that is small.
         design = whiten @ (form.basis(nodes) if form.in_logs else form.basis(nodes) / np.exp(log_curve))
         target = whiten @ (log_curve if form.in_logs else np.ones_like(log_curve))
+        if form is RUNNING_FORMS[0] and not paper_only:
+            no_bend = np.array([0, 0, 1]) / (_PAPER_BEND * np.exp(log_curve.mean(axis=1, keepdims=True)))
+            design, target = np.concatenate([design, no_bend], axis=1), np.pad(target, ((0, 0), (0, 1), (0, 0)))
         scale = np.linalg.norm(design, axis=1, keepdims=True)
         inverse = np.linalg.pinv(design / scale) / scale.mT
         coefficients = inverse @ target
@@ -117,8 +127,7 @@ def average_forms(
         criterion = distance + 2 * np.minimum(len(form.terms) - freedom, 0)
         solved.append((form, coefficients[..., 0], np.linalg.norm(inverse, axis=2), criterion))
     log_odds = -np.array([*(criterion for *_, criterion in solved), np.zeros(len(smooth))]) / 2
-    log_odds[[0, -1]] += np.log(_FAVOURED_ODDS)
-    if paper_only:
-        log_odds[1:] = -np.inf
+    log_odds[-1] += np.log(_SMOOTH_ODDS)
+    log_odds[1:] -= np.log(paper_odds)
     weights = softmax(log_odds, axis=0)
     return Averaged(smooth, [FormFit(*fit, weight) for fit, weight in zip(solved, weights, strict=False)])

@@ -18,14 +18,15 @@ _FADE = 0.6
 _DOUBT, _CLASS_DOUBT = 0.5, 0.15
 #: A forecast is never leaned below this share of the model's: a rule of "nothing, like last year" is no forecast.
 _LEAST_FACTOR = 0.1
-_LUCK = 0.0
-_DEAD=0.0
+#: The weights count by half in a class whose years have this relative variance, at which most cost nothing. There a
+#: few breaks more or less pass for a lesson, and it would always be one against ageing, since no weight is negative.
+_RARE_VARIANCE = 3.0
 _SWEEPS = 50
 
 
-def lean_weights(gaps: Floats, errors: Floats, weight: Floats, asset: Ints, asset_class: Ints, classes: int) -> Floats:
+def lean_weights(gaps: Floats, errors: Floats, weight: Floats, variance: Floats, asset: Ints, asset_class: Ints, classes: int) -> Floats:
     """By class and rule, from one row per past forecast. `gaps` is each rule less the model, and `errors` the
-    outcome less the model.
+    outcome less the model, whose relative variance is `variance`.
     """
     rules = gaps.shape[1]
 
@@ -53,8 +54,9 @@ def lean_weights(gaps: Floats, errors: Floats, weight: Floats, asset: Ints, asse
     evidence = Evidence(products / noise[:, None, None], totals(asset_class, pulls, classes) / noise[:, None])
     shared, own = (Ways(np.eye(rules), np.full(rules, doubt**2)) for doubt in (_DOUBT, _CLASS_DOUBT))
     free = pool(evidence, np.zeros(rules), shared, own)
-    information = np.linalg.inv(free.covariance)
-    return _nearest_shares(free.mean, information)
+    shares = _nearest_shares(free.mean, np.linalg.inv(free.covariance))
+    usual_variance = np.exp(np.bincount(asset_class, np.log(variance), classes) / count)
+    return np.asarray(shares / (1 + (usual_variance[:, None] / _RARE_VARIANCE) ** 4))
 
 
 def _nearest_shares(mean: Floats, information: Floats) -> Floats:
@@ -63,8 +65,7 @@ def _nearest_shares(mean: Floats, information: Floats) -> Floats:
     for _ in range(_SWEEPS):
         for rule in range(mean.shape[1]):
             step = np.sum(information[:, rule] * (mean - shares), axis=1) / information[:, rule, rule]
-            shares[:, rule] = np.clip(shares[:, rule] + step - _LUCK / np.sqrt(information[:, rule, rule]), 0, 1)
-    shares = shares**3/(shares**2+_DEAD**2+1e-30)
+            shares[:, rule] = np.clip(shares[:, rule] + step, 0, 1)
     return np.asarray(shares / np.maximum(shares.sum(axis=1, keepdims=True), 1))
 
 

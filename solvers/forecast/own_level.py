@@ -20,7 +20,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 
 #: A cost counts for at most this many times (√S + S) above its forecast, where S is the relative variance.
-#: A gamma passes that less than once in a thousand. Beyond it lies a crash, which says little about the asset.
+#: A gamma passes that about once in a thousand. Beyond it lies a crash, which says little about the class's curve.
 MOST_SURPRISE = 3.5
 #: The relative variance that no year falls below: records are rounded, and no curve is exact to 0.3%.
 _LEAST_NOISE = 1e-5

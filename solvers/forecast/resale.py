@@ -28,6 +28,8 @@ _DISPERSION_WORTH, _LEAST_DISPERSION = 8.0, 1e-6
 _LUCKY_SALES = 3
 #: Below this share of the price, values scatter as they do at it: scrap has a price of its own.
 _SCRAP = 0.02
+#: Before any sale, the paper's straight line is this many times as likely as another form.
+_PAPER_ODDS = 3.0
 _ROUNDS, _SETTLED = 40, 1e-4
 
 
@@ -81,6 +83,5 @@ def fit_resale(asset_class: Ints, age: Floats, share: Floats, weight: Floats, cl
         if is_settled:
             break
     span = Span.of(asset_class, age, weight, classes)
-    return Resale(
-        average_forms(curves, fitted.covariance, freedom, span, SALVAGE_FORMS, paper_only), span, fitted.covariance
-    )
+    odds = np.inf if paper_only else _PAPER_ODDS
+    return Resale(average_forms(curves, fitted.covariance, freedom, span, SALVAGE_FORMS, odds), span, fitted.covariance)

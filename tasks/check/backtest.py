@@ -70,16 +70,15 @@ class Lessons:
     @staticmethod
     def of(past: Forecasts, classes: int) -> "Lessons":
         near = past[past.ahead < leaning.YEARS]
-        lean = leaning.lean_weights(
-            near.gaps, near.outcome - near.model, 1/(near.model+_USUAL_SHARE*near.model.sum()/max(len(near),1)) if MW[0] else near.weight, near.asset, near.asset_class, classes
-        )
+        # A dear asset's errors are larger, and tell no more.
+        weight = 1 / (near.model + _USUAL_SHARE * near.model.sum() / max(len(near), 1))
+        lean = leaning.lean_weights(near.gaps, near.outcome - near.model, weight, near.variance, near.asset, near.asset_class, classes)
         shape = (classes, leaning.YEARS)
         return Lessons(
             lean, ranges.calibrate(near.forecast, near.variance, near.outcome, near.asset_class, near.ahead, shape)
         )
 
 
-MW=[1]
 def lean_gaps(model: Floats, ageing: Floats, rules: Floats) -> Floats:
     """Each simple rule less the model, and last the model without ageing less the model. Zero where a rule is silent."""
     return np.concatenate(

@@ -25,8 +25,8 @@ _ORDINARY = 2
 _ABSURD_REBUILD = 2
 
 
-def cost_outliers(ledger: Ledger, dated: Dated, register: Register, levels: PriceLevels, is_rebuild: Bools) -> Bools:
-    """Costs that are very large for their asset's price, and no ordinary order for its class either."""
+def cost_outliers(ledger: Ledger, dated: Dated, register: Register, levels: PriceLevels, is_rebuild: Bools) -> None:
+    """Flag costs that are very large for their asset's price, and no ordinary order for its class either."""
     cost = np.abs(ledger.records["cost"])
     is_upkeep = ledger.alive & (cost > 0) & ~is_rebuild
     large = np.flatnonzero(is_upkeep & (cost > _LARGE_SHARE * register.purchase_cost[dated.asset]))
@@ -55,7 +55,7 @@ def cost_outliers(ledger: Ledger, dated: Dated, register: Register, levels: Pric
         whose = either(np.isnan(price), "its class", sentence("an asset that cost ", amounts(price)))
         return sentence("is very large for ", whose, ". Check it.")
 
-    return ledger.flag("cost_outlier", far, "cost", fault)
+    ledger.flag("cost_outlier", far, "cost", fault)
 
 
 def check_units(ledger: Ledger, dated: Dated, history: History, amount: str, are_totals: bool) -> None:
