@@ -95,7 +95,9 @@ def fleet_with(habit, assets, seed, kinds=FLEET):
     kind = random.choice(len(kinds), drawn, p=shares / shares.sum())
     level, start = random.normal(0, habit.level, drawn), NOW - random.uniform(0.01, 36, drawn)
     rebuilt_at = np.where(random.random(drawn) < habit.rebuilt, random.uniform(6, 9, drawn), np.inf)
-    life = np.array([k.retired_at for k in kinds])[kind] * np.exp(random.normal(0, 0.2, drawn) - habit.selection * level)
+    life = np.array([k.retired_at for k in kinds])[kind] * np.exp(
+        random.normal(0, 0.2, drawn) - habit.selection * level
+    )
     end = start + life + _REBUILD_YEARS * (rebuilt_at < life)
     serving = np.flatnonzero(end > NOW)[:assets]
     retired = np.flatnonzero((end <= NOW) & (end > YEARS[0] + 0.1) & (np.arange(drawn) <= serving[-1]))
@@ -129,7 +131,9 @@ def fleet_with(habit, assets, seed, kinds=FLEET):
     orders_a_year = habit.orders * np.sqrt(share)
     asset, year = np.divmod(np.repeat(np.arange(n.size), random.poisson(orders_a_year * years).ravel()), len(YEARS))
     time = random.uniform(begins[asset, year], ends[asset, year])
-    cost = (price * share / orders_a_year)[asset, year] * random.lognormal(-(habit.order_spread**2) / 2, habit.order_spread, len(asset))
+    cost = (price * share / orders_a_year)[asset, year] * random.lognormal(
+        -(habit.order_spread**2) / 2, habit.order_spread, len(asset)
+    )
     cost = of_the_day(cost / np.where(time < 2021, 1 + habit.rate_jump, 1), time)
     when = (start + rebuilt_at)[:, 0]
     done = np.flatnonzero((when > YEARS[0]) & (when < np.minimum(end[:, 0], NOW)))
@@ -161,12 +165,16 @@ def fleet_with(habit, assets, seed, kinds=FLEET):
         filed = np.nonzero(years * (random.random(n.shape) > habit.unfiled))
         tables["maintenance"] = {"asset_id": ids[filed[0]], "year": YEARS[filed[1]], "cost": totals[filed].round(2)}
     if habit.workload:
-        tables["usage"] = {"asset_id": ids[seen[0]], "year": YEARS[seen[1]], "usage": (1e4 * used * years)[seen].round()}
+        tables["usage"] = {
+            "asset_id": ids[seen[0]],
+            "year": YEARS[seen[1]],
+            "usage": (1e4 * used * years)[seen].round(),
+        }
 
     age = np.floor(NOW - start + 0.5).astype(int)
-    left = _PERSISTENCE ** np.maximum(AGES - age, 0) * (AGES > age)
+    left = _PERSISTENCE ** np.maximum(AGES - age, 0) * (age < AGES)
     spell_ahead = spell[:, -1:] * left + habit.spell**2 * (1 - left**2) / 2
-    running = curve(wear(AGES, (NOW - start) * (AGES > age))) * use(age + 1) * np.exp(level + spell_ahead)
+    running = curve(wear(AGES, (NOW - start) * (age < AGES))) * use(age + 1) * np.exp(level + spell_ahead)
     new_running = curve(wear(AGES, 0)) * use(age + 1) * np.exp((habit.level**2 + habit.spell**2) / 2)
     truth = (kind[:, 0], price[:, 0], age[:, 0], running, new_running)
     return Known({name: pa.table(columns) for name, columns in tables.items()}, *(values[:assets] for values in truth))

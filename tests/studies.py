@@ -13,6 +13,7 @@ from econlife.tasks.schema.results import RESULTS
 from econlife.tasks.study import load_study
 from econlife.tasks.synthetic import simulate
 
+NO_INFLATION = "future_inflation = 0\n"
 REGISTER = "asset_id,asset_class,in_service_date,purchase_cost\n"
 ASSETS = REGISTER + "01,van,2015-01-01,30000\n02,van,2018-07-01,32000\n03,van,2020-01-01,35000\n"
 ORDERS = "asset_id,date,cost\n01,2021-01-04,100.5\n02,2022-06-20,1200\n03,2025-12-29,350\n"
@@ -72,6 +73,26 @@ def review(folder, settings="", keys=None, **inputs):
 
 def fleet(assets=80, seed=1, **options):
     return {name: table.to_pandas() for name, table in simulate(assets, seed, **options).tables.items()}
+
+
+def exact_fleet(cost, starts, years=range(2016, 2026), price=10_000, name="van"):
+    """Assets bought on 1 January, whose year of life n costs `cost(asset, n)`."""
+    assets = REGISTER + "".join(f"{name}{i},{name},{start}-01-01,{price}\n" for i, start in enumerate(starts))
+    rows = [
+        (f"{name}{i}", year, cost(i, year - start + 1))
+        for i, start in enumerate(starts)
+        for year in years
+        if year >= start
+    ]
+    return {"assets": assets, "maintenance": pd.DataFrame(rows, columns=["asset_id", "year", "cost"])}
+
+
+def class_curve(results, column="running_cost"):
+    return results.table("cost_curves").set_index("age_years")[column]
+
+
+def rules(results):
+    return set(results.table("quality_issues")["rule"])
 
 
 def assert_same_tables(left, right, but=()):

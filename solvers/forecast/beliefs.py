@@ -9,6 +9,7 @@ from scipy.special import expit, logit
 from ..arrays import Floats
 from . import splines
 from .own_level import Scatter
+from .panel import Panel
 from .pooling import Usage, Ways
 
 
@@ -87,7 +88,7 @@ class Spread:
 #: The ways in which the portfolio, and a class from it, may differ. All are in the log of cost.
 SHARED = {
     "level": Spread(3.0, np.inf),  # from water mains to excavators, a factor of 400
-    "growth": Spread(0.6, np.inf),
+    "growth": Spread(1.2, np.inf),  # from cost that falls with age to cost that goes as its square
     "bends": Spread(0.2, 4),  # a cost that grows 15% a year bends this much at a knot around age 7
     "entry": Spread(0.1, 1, 0.4),  # assets whose record begins late may be the good ones, or of another make
     "steps": Spread(0.03, 1),  # shop rates, beyond inflation, from one year to the next
@@ -103,6 +104,8 @@ OWN = {
 }
 #: Where the register lists retired assets, `survivors` allows for most of what a late entry tells. This is the rest.
 _ENTRY_LEFT = 0.4
+#: Assets must be followed for about this many years past their first before the data can overrule the belief about it.
+_FOLLOWED_YEARS = 2.0
 #: The degrees of freedom of the Student's t of the portfolio's steps: most are small, and a few are jumps.
 _JUMPINESS = 2.0
 #: A part of a year may differ from the whole by its season. This is the standard deviation for half a year.
@@ -119,6 +122,16 @@ def usual_parameters(periods: int) -> Floats:
     return np.concatenate([curve, [belief.centre for belief in EFFECTS.values()], np.zeros(2 + periods)])
 
 
+def _entry_spread(spread: Spread, panel: Panel) -> Spread:
+    """A late entry is told from ageing only by following assets. With a year of each, the belief must stand."""
+    followed_years = np.average(np.maximum(panel.exposure.sum(axis=1) - 1, 0), weights=panel.weight)
+    return replace(
+        spread,
+        usual=spread.usual * (_ENTRY_LEFT if panel.is_retired.any() else 1),
+        worth=spread.worth * (1 + (_FOLLOWED_YEARS / max(float(followed_years), 1e-3)) ** 4),
+    )
+
+
 @dataclass(frozen=True)
 class Prior:
     """The ways in which the mean's parameters may differ, at one of the two levels."""
@@ -130,11 +143,10 @@ class Prior:
     is_shared: bool
 
     @staticmethod
-    def of(cover: Floats, lists_retired: bool, is_shared: bool) -> "Prior":
+    def of(cover: Floats, panel: Panel, is_shared: bool) -> "Prior":
         """`cover` is the share of a year that each period spans."""
         periods, spreads = len(cover), SHARED if is_shared else OWN
-        if lists_retired:
-            spreads = spreads | {"entry": replace(spreads["entry"], usual=_ENTRY_LEFT * spreads["entry"].usual)}
+        spreads = spreads | {"entry": _entry_spread(spreads["entry"], panel)}
         curve = {
             "level": np.ones((splines.SIZE, 1)),
             "growth": splines.PEAKS[:, None] - np.log1p(_PIVOT_YEARS),

@@ -189,13 +189,13 @@ class CostModel:
         of, (periods, assets) = panel.asset_class, terms.wear.shape
         ageing = splines.slope(self.curves, of, terms.wear) * (terms.wear > FIRST_YEAR)
         years_off = self.frame.rebuild_age * np.isnan(self.frame.typed_rebuild_years)
-        by_effect = (
+        by_effect: tuple[Floats, ...] = (
             panel.log_size,
             panel.log_use.T,
             ageing * panel.meter_lead.T,
             -ageing * panel.rebuilds.T * years_off[of],
             terms.selection.slope,
-            panel.is_start.T,
+            panel.is_start.T.astype(float),
         )
         slopes = np.zeros((periods, assets, self.parameters.shape[1]), np.float32)
         slopes[..., beliefs.CURVE] = splines.basis(terms.wear)

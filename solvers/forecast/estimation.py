@@ -61,7 +61,7 @@ class _Round:
 def estimate(panel: Panel, frame: Frame, start: Estimate | None = None) -> Estimate:
     """`start` may be the estimate from fewer periods of the same history, which saves rounds."""
     model = _first_guess(panel, frame) if start is None else _carried_on(start.model, frame)
-    shared, own = (Prior.of(frame.cover, bool(panel.is_retired.any()), is_shared) for is_shared in (True, False))
+    shared, own = (Prior.of(frame.cover, panel, is_shared) for is_shared in (True, False))
     usual, scatter = beliefs.usual_parameters(len(frame.cover)), beliefs.SCATTER.values()
     usual_settings = np.array([belief.centre for belief in scatter])
     doubts = np.array([(belief.doubt, belief.class_doubt) for belief in scatter]).T
@@ -151,7 +151,7 @@ def _gather(panel: Panel, model: CostModel) -> _Round:
         excess = surprise**2 / variance - 1 - terms.scatter.power[0] * surprise
         by_setting = _derivatives(np.log(tried.variance))
         _add_products(of_variance, some.asset_class, by_setting, excess, weight / (2 + 2 * variance))
-        cells, log_variance = cells + weight.sum(), log_variance + np.sum(weight * np.log(variance))
+        cells, log_variance = cells + float(weight.sum()), log_variance + float(np.sum(weight * np.log(variance)))
     # Real costs have longer tails than a gamma, and their squares tell less by as much.
     tails = max(of_variance[:, -1, -1].sum() / cells, 1.0)
     of_settings = of_forecast + of_variance / tails

@@ -18,6 +18,9 @@ _OWN_LOADING_YEARS = 300.0
 _MOST_PRICES = 1.0
 #: With under this many years an asset, a class's history is a snapshot, and an asset's own year counts for a quarter.
 _SNAPSHOT_YEARS, _SNAPSHOT_TRUST = 1.5, 0.25
+#: Scatter measured on few years is often too low. As with Student's t, an outcome's variance is raised for that: it
+#: doubles at this many asset-years, about as many as the fit spends on its own parameters.
+_DOUBLING_YEARS = 10.0
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,8 @@ class Forecaster:
     """By class: the factor that adds back, as an average over all assets, what the filter cut off the dearest years."""
     is_snapshot: Bools
     """By class: the history is too short to follow its assets."""
+    fitted_years: float
+    """The asset-years behind the fit."""
 
     def outlook(self, panel: Panel, standing: Standing) -> Outlook:
         model, of = self.fit.model, panel.asset_class
@@ -104,6 +109,7 @@ class Forecaster:
             frame.usual_cost,
             self.curves.covariance[code],
             *self.fit.calendar_variances(),
+            1 + _DOUBLING_YEARS / max(self.fitted_years, _DOUBLING_YEARS),
         )
 
 
@@ -111,8 +117,9 @@ def forecaster(panel: Panel, frame: Frame, paper_only: bool, start: Forecaster |
     fit = estimate(panel, frame, start.fit if start else None)
     curves = class_curves(fit, panel, paper_only)
     classes = len(frame.usual_price)
-    is_snapshot = panel.class_years(classes) < _SNAPSHOT_YEARS * np.bincount(panel.asset_class, panel.weight, classes)
-    return Forecaster(fit, curves, _loading(fit.model, curves, panel), is_snapshot)
+    years = panel.class_years(classes)
+    is_snapshot = years < _SNAPSHOT_YEARS * np.bincount(panel.asset_class, panel.weight, classes)
+    return Forecaster(fit, curves, _loading(fit.model, curves, panel), is_snapshot, float(years.sum()))
 
 
 def _filter(model: CostModel, curves: Curves, panel: Panel) -> Filtered:

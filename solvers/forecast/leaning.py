@@ -7,7 +7,7 @@ the lean fades after those: a decision looks much further, and ageing must not b
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, floats
 from .pooling import Evidence, Ways, pool
 
 #: The years ahead that the weights are fitted to, and apply to in full.
@@ -24,15 +24,17 @@ _RARE_VARIANCE = 3.0
 _SWEEPS = 50
 
 
-def lean_weights(gaps: Floats, errors: Floats, weight: Floats, variance: Floats, asset: Ints, asset_class: Ints, classes: int) -> Floats:
+def lean_weights(
+    gaps: Floats, errors: Floats, weight: Floats, variance: Floats, asset: Ints, asset_class: Ints, classes: int
+) -> Floats:
     """By class and rule, from one row per past forecast. `gaps` is each rule less the model, and `errors` the
     outcome less the model, whose relative variance is `variance`.
     """
     rules = gaps.shape[1]
 
     def totals(group: Ints, values: Floats, count: int) -> Floats:
-        flat = values.reshape(len(values), -1)
-        return np.stack([np.bincount(group, v, count) for v in flat.T], axis=1).reshape(count, *values.shape[1:])
+        sums = [floats(np.bincount(group, column, count)) for column in values.reshape(len(values), -1).T]
+        return np.stack(sums, axis=1).reshape(count, *values.shape[1:])
 
     if not len(gaps):
         return np.zeros((classes, rules))

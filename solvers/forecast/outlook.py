@@ -75,6 +75,8 @@ class ClassForecast:
     step_variance: float
     shock_variance: float
     """Like the one before, of the calendar."""
+    variance_doubt: float
+    """The factor on an outcome's variance that allows for the doubt about that variance."""
 
     def tilt(self, years: Ints) -> Floats:
         return tilt(years, self.mean_year, self.tilt_years)
@@ -117,7 +119,7 @@ class ClassForecast:
         calendar = self.step_variance * (outlook.years_since[:, None] + np.arange(count)) + self.shock_variance
         log_variance = path.level_variance + self.curve_variance(outlook, outlook.years_ahead(count)) + calendar
         noise = self.scatter.noise(np.log(path.cost / self.usual_cost), np.asarray(exposure))
-        return np.asarray(np.expm1(np.minimum(log_variance, 10)) + noise)
+        return np.asarray((np.expm1(np.minimum(log_variance, 10)) + noise) * self.variance_doubt)
 
 
 def _wear_from_new(outlook: Outlook, years: Ints) -> Floats:

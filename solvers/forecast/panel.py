@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, floats
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Panel:
 
     def class_totals(self, values: Floats, classes: int) -> Floats:
         """Sums by class of values by asset and period, each counted for the time and the assets that it stands for."""
-        return np.bincount(self.asset_class, self.weight * np.sum(values * self.exposure, axis=1), classes)
+        return floats(np.bincount(self.asset_class, self.weight * np.sum(values * self.exposure, axis=1), classes))
 
     def class_years(self, classes: int) -> Floats:
         return self.class_totals(np.ones(1), classes)

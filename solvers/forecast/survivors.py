@@ -29,12 +29,13 @@ class Selection:
 def retired_share(asset_class: Ints, start: Floats, age: Floats, is_retired: Bools, classes: int) -> Floats:
     """By class and whole age 0, 1, 2…: the share of assets retired by then, from a life table.
 
-    `age` is at retirement, or now. A register lists retirements from some day on, taken to be that of its first.
+    `age` is at retirement, or now. A register lists retirements from some day on, taken to be just before its first.
     An asset counts as at risk only from that day.
     """
     ages = int(age.max(initial=0)) + 2
-    listed_from = np.min(start + age, where=is_retired, initial=np.inf)
-    entry = np.clip(listed_from - 1 - start, 0, age)
+    first_retirement = np.min(start + age, where=is_retired, initial=np.inf)
+    usual_gap = np.clip((np.max(start + age, initial=0) - first_retirement) / max(is_retired.sum(), 1), 0.01, 1)
+    entry = np.clip(first_retirement - usual_gap - start, 0, age)
 
     def years_lived_before(until: Floats) -> Floats:
         whole = until.astype(int)

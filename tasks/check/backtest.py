@@ -72,7 +72,9 @@ class Lessons:
         near = past[past.ahead < leaning.YEARS]
         # A dear asset's errors are larger, and tell no more.
         weight = 1 / (near.model + _USUAL_SHARE * near.model.sum() / max(len(near), 1))
-        lean = leaning.lean_weights(near.gaps, near.outcome - near.model, weight, near.variance, near.asset, near.asset_class, classes)
+        lean = leaning.lean_weights(
+            near.gaps, near.outcome - near.model, weight, near.variance, near.asset, near.asset_class, classes
+        )
         shape = (classes, leaning.YEARS)
         return Lessons(
             lean, ranges.calibrate(near.forecast, near.variance, near.outcome, near.asset_class, near.ahead, shape)
@@ -80,7 +82,7 @@ class Lessons:
 
 
 def lean_gaps(model: Floats, ageing: Floats, rules: Floats) -> Floats:
-    """Each simple rule less the model, and last the model without ageing less the model. Zero where a rule is silent."""
+    """Each simple rule less the model, and last the same for the model without ageing. Zero where a rule is silent."""
     return np.concatenate(
         [np.nan_to_num(rules[:, None, :] - model[..., None]), (model / ageing - model)[..., None]], axis=-1
     )
@@ -94,7 +96,7 @@ def run_backtest(past: Past, paper_only: bool, years_ahead: int = leaning.YEARS)
     origins = [period for period in scored if period and known_years[period - 1] >= FIRST_FIT_YEARS * WHOLE_YEAR]
     forecasts, forecaster = None, None
     for origin in origins[-_ORIGINS:]:
-        then = past.until(origin)
+        then = past.until(int(origin))
         forecaster = then.fit(then.sample(_FITTED_CELLS), paper_only, forecaster)
         if forecaster is None:
             continue
@@ -134,7 +136,8 @@ def _forecasts(
         variance[own] = forecast.outcome_variance(some, count, path, np.maximum(exposure[own], WHOLE_YEAR))
 
     gaps, ahead = lean_gaps(model, ageing, rules[rows]), np.broadcast_to(np.arange(count), model.shape)
-    leaned, scores = model, np.array(ranges.NORMAL_SCORES)
+    leaned: Floats = model
+    scores: Floats = np.array(ranges.NORMAL_SCORES)
     if earlier:
         lessons = Lessons.of(earlier[earlier.origin + earlier.ahead < origin], past.classes)
         near = slice(leaning.YEARS)

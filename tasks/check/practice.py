@@ -60,7 +60,8 @@ def beside_practice(fitted: Fitted, register: Register, settings: Settings, find
     for _, text in warnings[:_MOST_WARNINGS]:
         findings.caution("far_from_practice", "assets", text)
     if more := len(warnings[_MOST_WARNINGS:]):
-        text = f"The life is as far from the owner's in {counted(more, 'smaller class', 'smaller classes')} (`class_summary`)."
+        others = counted(more, "smaller class", "smaller classes")
+        text = f"The life is as far from the owner's in {others} (`class_summary`)."
         findings.caution("far_from_practice", "assets", text)
     return classes
 

@@ -1,7 +1,5 @@
 """Where a fit is weak in ways that its draws cannot see."""
 
-import numpy as np
-
 from .fitted import FittedClass
 from .model import LOW, MEDIUM, Caveat, Failures
 from .prices import PRICE_SOURCES
@@ -19,8 +17,11 @@ RISK_LEFT_OUT = Caveat("its class's `failure_cost` is not counted, for want of a
 NO_PRICE = Caveat("its price is unknown", MEDIUM)
 _NO_OWN_HISTORY = Caveat("it has no cost history of its own", MEDIUM)
 _LOOKS_DEAR = Caveat("it looks dear on under two years of history", LOW)
+_MAY_BE_DUTY = Caveat("it costs over twice what its like do, and if its duty is the cause, so will a new one", LOW)
 #: An asset looks dear from this factor on its class's cost, and has little history under this many years.
 _DEAR, _LITTLE_YEARS = 1.15, 2
+#: From this factor, and with no `usage` to tell, its duty or its kind is as likely a cause as its condition.
+_FAR_DEARER = 2.0
 
 
 def with_fit_caveats(entry: FittedClass) -> FittedClass:
@@ -32,8 +33,8 @@ def with_fit_caveats(entry: FittedClass) -> FittedClass:
     entry = entry.with_doubt(NO_PRICE, assets.price_source == PRICE_SOURCES.index("class_median"))
     if model.forecast and assets.outlook:
         entry = entry.with_doubt(_NO_OWN_HISTORY, (assets.history_years == 0) & (assets.age > 0))
-        rows = np.flatnonzero(assets.history_years < _LITTLE_YEARS)
-        young, looks_dear = assets.outlook[rows], np.zeros(len(assets), dtype=bool)
-        looks_dear[rows] = model.forecast.own_path(young, young.years_ahead(1)).own_level[:, 0] > _DEAR
-        entry = entry.with_doubt(_LOOKS_DEAR, looks_dear)
+        level = model.forecast.own_path(assets.outlook, assets.outlook.years_ahead(1)).own_level[:, 0]
+        entry = entry.with_doubt(_LOOKS_DEAR, (level > _DEAR) & (assets.history_years < _LITTLE_YEARS))
+        if entry.summary.get("usage_exponent") is None:
+            entry = entry.with_doubt(_MAY_BE_DUTY, level > _FAR_DEARER)
     return entry

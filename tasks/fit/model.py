@@ -49,7 +49,7 @@ class Draws:
     def curve_factors(self, use: str, covariance: Floats, years: Floats) -> Floats:
         """Plausible ratios of a smooth curve to its estimate, shaped (draws, years)."""
         log_factors = self._whitened[use] @ splines.root_of(covariance) @ splines.basis(years).T
-        return np.exp(np.clip(log_factors, -_MOST_LOG_FACTOR, _MOST_LOG_FACTOR))
+        return np.asarray(np.exp(np.clip(log_factors, -_MOST_LOG_FACTOR, _MOST_LOG_FACTOR)))
 
     def of(self, figure: Figure, use: str) -> Floats:
         """Values of a typed figure, by its credibility."""
@@ -160,6 +160,5 @@ class Assets:
     def __getitem__(self, rows: slice | Ints) -> "Assets":
         values = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "is_average"}
         ids = values.pop("ids").take(np.arange(len(self))[rows])  # a pickled slice would hold all ids
-        return replace(
-            self, ids=ids, **{name: None if value is None else value[rows] for name, value in values.items()}
-        )
+        cut: dict[str, Any] = {name: None if value is None else value[rows] for name, value in values.items()}
+        return replace(self, ids=ids, **cut)

@@ -94,7 +94,7 @@ class Past:
 
     @cached_property
     def class_use(self) -> ClassUse | None:
-        return self.usage and ClassUse.of(self.usage, self.asset_class, self.classes)
+        return ClassUse.of(self.usage, self.asset_class, self.classes) if self.usage else None
 
     @cached_property
     def _usual_rebuilds(self) -> Floats:
@@ -156,7 +156,7 @@ class Past:
         Where costs are rare, the few assets that had any would be missed. So those with and those without are
         sampled apart, and weighted.
         """
-        has_cost = (self.costs.amount > 0).any(axis=1)
+        has_cost = np.asarray((self.costs.amount > 0).any(axis=1))
         is_costed_class = np.bincount(self.asset_class, has_cost & self.teaches, self.classes) > 0
         rows = np.flatnonzero(self.teaches & self.costs.exposure.any(axis=1) & is_costed_class[self.asset_class])
         if not len(rows):

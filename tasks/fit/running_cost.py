@@ -66,9 +66,8 @@ def fit_running_costs(past: Past, ids: pa.Array, paper_only: bool) -> RunningCos
         taught = panel[past.teaches[rows]]
         year_of_life = np.clip(np.floor(taught.years + 0.5).astype(int), 1, shape[1] - 1)
         cell = (taught.asset_class[:, None] * shape[1] + year_of_life).ravel()
-        for total, values in zip(
-            totals, (taught.rate, np.exp(forecaster.fit.model.log_conditions(taught)), 1), strict=True
-        ):
+        conditions = np.exp(forecaster.fit.model.log_conditions(taught))
+        for total, values in zip(totals, (taught.rate, conditions, np.ones(1)), strict=True):
             total += np.bincount(cell, (values * taught.exposure).ravel(), total.size).reshape(shape)
         records += np.bincount(taught.asset_class, np.count_nonzero(taught.exposure, axis=1), past.classes).astype(int)
     spent, usual_years, years = totals

@@ -23,6 +23,8 @@ _MISFIT = 0.04
 _WHEN_NEW_DOUBT, _BEND_DOUBT = 0.07, 0.15
 #: Sales younger than about this many years show what a new asset is worth.
 _EARLY_YEARS = 3.0
+#: Book values are written off over about this many years, often after a pause.
+_WRITE_OFF_YEARS = 6
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ def fit_salvage(
     starts = np.searchsorted(sales.asset_class, np.arange(len(prices)))
     by_class = {
         code: starts[code] + np.linspace(0, counts[code] - 1, min(counts[code], _MOST_SALES)).astype(int)
-        for code in np.flatnonzero(counts)
+        for code in np.flatnonzero(counts).tolist()
     }
     rows = np.concatenate(list(by_class.values()))
     age, time, asset = sales.age[rows], sales.time[rows], sales.asset[rows]
@@ -80,7 +82,8 @@ def salvage_curve(resale: Resale, code: int, ages: int, draws: Draws) -> Curve:
         youngest, trust = np.clip(curve[..., -1:], 1e-3, 1), np.exp(-((first / _EARLY_YEARS) ** 2))
         start = np.clip(trust * curve[..., :1] + (1 - trust) * new, youngest, 1)
         bridge = start * (youngest / start) ** (np.minimum(years / max(first, 1e-9), 1) ** bend)
-        return np.minimum.accumulate(np.minimum(np.where(years < first, bridge, curve[..., :-1]), 1), axis=-1)
+        value = np.minimum(np.where(years < first, bridge, curve[..., :-1]), 1)
+        return np.minimum.accumulate(_steepest_at_first(value), axis=-1)
 
     doubtful = bridged(
         curve * factors * np.exp(_MISFIT * draws.normal("misfit")[:, 2:]),
@@ -88,3 +91,13 @@ def salvage_curve(resale: Resale, code: int, ages: int, draws: Draws) -> Curve:
         np.exp(_BEND_DOUBT * young[:, 1:]),
     )
     return Curve(bridged(curve, WHEN_NEW, 1.0), doubtful)
+
+
+def _steepest_at_first(value: Floats) -> Floats:
+    """By age 0…n. No market lets an asset lose less in its first years than in the next few, but book values do, and
+    it would then pay to replace everything each year.
+    """
+    early = value[..., 1 : _WRITE_OFF_YEARS + 1]
+    ages = np.arange(1, early.shape[-1] + 1)
+    loss_a_year = np.maximum.accumulate(((1 - early) / ages)[..., ::-1], axis=-1)[..., ::-1]
+    return np.concatenate([value[..., :1], 1 - loss_a_year * ages, value[..., _WRITE_OFF_YEARS + 1 :]], axis=-1)

@@ -44,7 +44,7 @@ def series_trends(forms: Averaged, covariance: Floats, points: Points, observati
     """For one class. The form with the most weight is marked as used."""
     paper = forms.fits[0]
     plain = least_squares_trend(paper.form, points.years, points.share, points.weight, points.asset)
-    variance = np.cov(points.share, aweights=points.weight, ddof=0)
+    variance = float(np.cov(points.share, aweights=points.weight, ddof=0))
 
     def pooled(
         form: Form, coefficients: Floats, errors: Floats, fitted: Floats, criterion: float, weight: float

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...solvers.arrays import Floats, Ints
+from ...solvers.arrays import Floats, Ints, floats
 from ..gate.periods import History
 
 #: Relative use is kept within these. An idle asset still needs some care, and a misread meter is no fleet of one.
@@ -30,7 +30,7 @@ class ClassUse:
     @staticmethod
     def of(usage: History, asset_class: Ints, classes: int) -> "ClassUse":
         def by_class(values: Floats) -> Floats:
-            return np.bincount(asset_class, values.sum(axis=1), classes)
+            return floats(np.bincount(asset_class, values.sum(axis=1), classes))
 
         used, years = by_class(usage.amount * (usage.exposure > 0)), by_class(usage.exposure)
         is_pair = (usage.exposure[:, :-1] > 0.99) & (usage.exposure[:, 1:] > 0.99)
@@ -68,7 +68,7 @@ def workload(
 
     def drift(time: Floats | float) -> Floats:
         return np.asarray(
-            np.exp(trend * np.clip(time - centre, -_TREND_YEARS, _TREND_YEARS)) ** exposure.any(axis=1)[:, None]
+            np.exp(trend * np.clip(time - centre, -_TREND_YEARS, _TREND_YEARS)) ** (exposure.sum(axis=1) > 0)[:, None]
         )
 
     def filled(used: Floats, years: Floats, otherwise: Floats | float) -> Floats:

@@ -25,6 +25,8 @@ _LEAST_VARIANCE = 0.1
 #: Scheduled services come more evenly than chance. It takes this many pairs of years to show it, and it is believed
 #: down to this variance over the mean.
 _TELLING_PAIRS, _LEAST_CLUMPING = 50, 0.5
+#: One repair brings a handful of orders. Counts that swing by more follow the work, and do not make a silence likely.
+_MOST_CLUMPING = 8.0
 #: The class's mean rate counts as this many years beside those seen at one age.
 _CLASS_YEARS = 3
 #: Assets are alike if their orders a year lie in one band. The bands double, and there are this many.
@@ -149,7 +151,7 @@ def _habits(years: _Years, classes: int) -> _Habits:
     both = after_record & (years.orders > 0) & np.roll(years.exposure >= WHOLE_YEAR, 1)
     clumping = by_class(both * (years.orders - before) ** 2) / by_class(both * (years.orders + before))
     least_clumping = np.where(by_class(both) >= _TELLING_PAIRS, _LEAST_CLUMPING, 1)
-    clumping = np.maximum(clumping, least_clumping)
+    clumping = np.clip(clumping, least_clumping, _MOST_CLUMPING)
 
     once = ~years.follows()
     seen, expected = years.of_asset(years.orders), years.of_asset(rate[years.class_and_age] * years.exposure)

@@ -34,7 +34,7 @@ def backtest_text(portfolio: Portfolio, settings: Settings, years_ahead: int) ->
 
 def _year_text(rows: Forecasts) -> str:
     errors, spent = by_method(rows) - rows.outcome[:, None], max(float(rows.outcome.sum()), 1e-9)
-    weighted = errors_by(rows, np.zeros(len(rows), dtype=int), 1)[0]
+    ahead, weighted = rows.ahead[0] + 1, errors_by(rows, np.zeros(len(rows), dtype=int), 1)[0]
     table = [
         (
             method,
@@ -47,7 +47,7 @@ def _year_text(rows: Forecasts) -> str:
     ]
     return "\n".join(
         [
-            f"Year {rows.ahead[0] + 1} ahead: {len(rows):,} forecasts, with a mean cost of {money(rows.outcome.mean())}",
+            f"Year {ahead} ahead: {len(rows):,} forecasts, with a mean cost of {money(rows.outcome.mean())}",
             columns([("method", "mean error", "root mean square", "bias", "weighted error"), *table], "<>>>>"),
             f"  econlife's 90% range held {rows.is_held.mean():.0%} of them.",
         ]

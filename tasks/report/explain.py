@@ -61,7 +61,7 @@ def explain_text(results: Results, asset_id: str) -> str:
                 row["model"],
                 "" if row["life_years"] is None else f"{row['life_years']:.3g}",
                 row["replace_in_years"],
-                money(row["annual_cost"]),
+                money(row.get("comparable_annual_cost", row["annual_cost"])),  # the first release lacks it
                 {True: "agrees", False: "differs", None: row["status"]}[row["agrees"]],
             )
             for row in answers

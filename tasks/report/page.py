@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from jinja2 import Environment, StrictUndefined
 
+from ..check.scores import METHODS
 from ..results import Results, read_rows, read_table, run_record
 from ..schema.results import RESULTS, STAMP
 from ..wording import counted
@@ -166,6 +167,8 @@ def _decision(results: Results) -> dict[str, Any]:
         "class_count": len(classes),
         "drawn": drawn,
         "listed": len(assets),
+        "backtest": _backtest(results, [row["asset_class"] for row in drawn]),
+        "methods": [method if method == "econlife" else method.capitalize() for method in METHODS],
         "models": _agreement(results),
         "assumptions": assumptions(results),
         "data": {
@@ -179,6 +182,15 @@ def _decision(results: Results) -> dict[str, Any]:
             ],
         },
     }
+
+
+def _backtest(results: Results, classes: list[str]) -> list[dict[str, Any]]:
+    """The portfolio in each year ahead, and these classes in the first: our own row, with every method's error."""
+    is_shown = pc.field("asset_class").isin(pa.array(classes if len(classes) > 1 else [], pa.string()))
+    wanted = pc.field("asset_class").is_null() | (is_shown & (pc.field("years_ahead") == 1))
+    rows = read_rows(results, "backtest", filters=wanted)
+    groups = (rows[at : at + len(METHODS)] for at in range(0, len(rows), len(METHODS)))
+    return [group[0] | {"errors": [row["error"] for row in group]} for group in groups]
 
 
 def _agreement(results: Results) -> list[dict[str, Any]]:

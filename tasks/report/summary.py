@@ -83,7 +83,7 @@ def summary_text(results: Results, shown_as: Path | None = None) -> str:
         f"Replace within {horizon}: {count['replace_later']:,}. Keep: {count['keep']:,}. No answer: "
         f"{count['no_answer']:,}."
     )
-    lines += _plan_lines(results)
+    lines += _plan_lines(results) + _backtest_lines(results)
     if changes := len(read_table(results, "changes", columns=["change"])):
         lines.append(f"Since the last run, the answer changed for {counted(changes, 'asset')} (`changes`).")
 
@@ -100,16 +100,32 @@ def summary_text(results: Results, shown_as: Path | None = None) -> str:
     return "\n".join([*lines, "", f"Tables: {folder}", f"Report: {folder / 'report.html'}"])
 
 
+def _backtest_lines(results: Results) -> list[str]:
+    next_year = pc.field("asset_class").is_null() & (pc.field("years_ahead") == 1)
+    if not (rows := read_rows(results, "backtest", filters=next_year)):
+        return []
+    ours, best = rows[0], min(rows[1:], key=lambda row: float(row["error"]))
+    text = (
+        f"Backtest: on {counted(ours['forecasts'], 'past forecast')} a year ahead, the typical error was "
+        f"{money(ours['error'])}, against {money(best['error'])} for the best simple rule ({best['method']}). "
+        f"The 90% range held {ours['range_held']:.0%}."
+    )
+    return ["", wrapped(text, "")]
+
+
 def _plan_lines(results: Results) -> list[str]:
     years, levels = read_rows(results, "plan_years"), read_rows(results, "plan_summary")
     if not years:
         return []
     span, plan = f"{years[0]['year']} to {years[-1]['year']}", levels[0]
+    need = f"{money(plan['need'])} in money of the day"
+    if plan["need_low"] < plan["need_high"]:
+        need += f" (90% range {money(plan['need_low'])} to {money(plan['need_high'])})"
     if years[0]["budget"] is None:
-        return ["", f"Need, {span}: {money(plan['spend'])} in money of the day, with no budget set."]
+        return ["", wrapped(f"Need, {span}: {need}, with no budget set.", "")]
     text = (
-        f"Plan, {span}: {money(plan['spend'])} in money of the day, {money(years[0]['spend'])} of it in "
-        f"{years[0]['year']}. "
+        f"Need, {span}: {need}. "
+        f"Plan, {span}: {money(plan['spend'])}, {money(years[0]['spend'])} of it in {years[0]['year']}. "
         f"The budget moves {counted(plan['assets_moved'], 'asset')} from the best year, at a present cost of "
         f"{money(plan['delay_cost'])} "
         f"(proven within {plan['gap']:.1%} of the least). With 10% less it is {money(levels[1]['delay_cost'])}, "

@@ -8,7 +8,16 @@ import pyarrow as pa
 from ..results import Results, read_table
 from ..schema.results import RESULTS
 
-_SHEETS = ("recommendations", "capital_plan", "plan_years", "class_summary", "scenarios", "changes", "quality_issues")
+_SHEETS = (
+    "recommendations",
+    "capital_plan",
+    "plan_years",
+    "class_summary",
+    "scenarios",
+    "changes",
+    "quality_issues",
+    "backtest",
+)
 #: Excel holds a million rows a sheet, but is of little use long before that.
 MOST_ROWS = 200_000
 

@@ -113,7 +113,7 @@ _TABLES = (
         replacement_cost real The price of a new one
         price_source text `register`, `classes`, `purchase_cost` (restated) or `class_median`
         salvage_value real What it would sell for now
-        next_year_cost± real Its expected running cost next year, failure risk included. The range is of what the year will cost
+        next_year_cost± real Its expected running cost next year, failure risk included. The range is of the outcome
         cost_vs_class float Its upkeep over that of its class's assets of the same size, age and workload
         history_years float Years of its own cost history
         deferral_cost real The present cost of waiting one year past the best. Null at the maximum age
@@ -138,7 +138,7 @@ _TABLES = (
         life_years float The age at which this model replaces it
         replace_in_years int The years until then. The horizon, if a finite-horizon model keeps it throughout
         annual_cost real Its annual cost. The two failure models count replacements only
-        comparable_annual_cost real With every cost counted. For a failure model, that of its life, within the maximum age
+        comparable_annual_cost real With every cost counted. For a failure model, at its life or the maximum age
         agrees bool Whether it counts in `models_agreeing`
         """,
     ),
@@ -258,7 +258,7 @@ _TABLES = (
         running_cost± real Its expected cost, failure risk included
         salvage_value± real The value at its end
         annual_cost± real The annual cost of a life that long
-        observed_running_cost real The class's mean at that age, at the median price, the mean workload and today's shop rates
+        observed_running_cost real The class's mean at that age, at median price, mean workload and today's rates
         observed_years float The asset-years behind that mean
         beyond_data bool The curve is extrapolated here
         """,

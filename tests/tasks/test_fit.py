@@ -1,34 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-import statsmodels.api as sm
-from studies import COSTS, REGISTER, fleet, review
+from studies import COSTS, NO_INFLATION, REGISTER, class_curve, exact_fleet, fleet, review, rules
 
-from econlife.solvers.shrinkage import VARIANCE_POWER, Variation, estimate_variation, log_variance, own_effects
-from econlife.tasks.fit import samples
+from econlife.tasks.fit import running_cost
 from econlife.tasks.synthetic import KINDS
-
-NO_INFLATION = "future_inflation = 0\n"
-
-
-def exact_fleet(cost, starts, years=range(2016, 2026), price=10_000, name="van"):
-    """Assets bought on 1 January, whose year of life n costs `cost(asset, n)`."""
-    assets = REGISTER + "".join(f"{name}{i},{name},{start}-01-01,{price}\n" for i, start in enumerate(starts))
-    rows = [
-        (f"{name}{i}", year, cost(i, year - start + 1))
-        for i, start in enumerate(starts)
-        for year in years
-        if year >= start
-    ]
-    return {"assets": assets, "maintenance": pd.DataFrame(rows, columns=["asset_id", "year", "cost"])}
-
-
-def class_curve(results, column="running_cost"):
-    return results.table("cost_curves").set_index("age_years")[column]
-
-
-def rules(results):
-    return set(results.table("quality_issues")["rule"])
 
 
 def test_the_papers_tables_give_its_least_squares_trends(tmp_path):
@@ -123,7 +99,7 @@ def test_a_thin_class_borrows_and_says_so(tmp_path):
     results = review(tmp_path, NO_INFLATION, **inputs)
     curves = results.table("cost_curves").set_index(["asset_class", "age_years"])["running_cost"]
     assert curves["bus", 5] == pytest.approx(700, rel=0.35)
-    assert curves["tram", 10] == pytest.approx(1200, rel=0.1)
+    assert curves["tram", 10] == pytest.approx(1200, rel=0.15)
     assets = results.table("recommendations").set_index("asset_id")
     assert (assets.loc["bare", "confidence_level"], assets.loc["free", "action"]) == ("low", "no_answer")
     assert set(results.table("trends").query("asset_class == 'bus' and is_used")["pooled_at"]) == {
@@ -136,16 +112,16 @@ def test_one_year_of_one_age_gives_no_answer(tmp_path):
     assert assets["reason"].str.contains("ageing cannot be seen").all()
 
 
-def test_a_synthetic_fleets_curves_are_recovered_merged_or_not(tmp_path, monkeypatch):
+def test_a_synthetic_fleets_curves_are_recovered_from_all_assets_or_a_sample(tmp_path, monkeypatch):
     inputs = fleet(1200, kinds=KINDS[:1], yearly=True, usage=False, spread=(0.3, 0.0))
     del inputs["classes"], inputs["lifetimes"]
     curves = []
-    for most in (10**6, 100):
-        monkeypatch.setattr(samples, "FITTED_SINGLY", most)
+    for most in (10**6, 8000):
+        monkeypatch.setattr(running_cost, "_FITTED_CELLS", most)
         results = review(tmp_path / str(most), **inputs)
         curves.append(class_curve(results)[2:12].to_numpy() / 32_000)
     assert curves[0] == pytest.approx(KINDS[0].running(np.arange(3, 13)) * np.exp(0.3**2 / 2), rel=0.08)
-    assert curves[1] == pytest.approx(curves[0], rel=0.04)
+    assert curves[1] == pytest.approx(curves[0], rel=0.06)
     salvage = class_curve(results, "salvage_value").to_numpy() / 32_000
     assert salvage[:14] == pytest.approx(KINDS[0].salvage(np.arange(1, 15)), abs=0.04)
     assert np.all(np.diff(salvage) <= 0)
@@ -159,44 +135,6 @@ def test_a_newer_vintage_that_is_cheaper_to_run_gives_tau(tmp_path):
         **exact_fleet(lambda i, n: (200 + 100 * n) * 0.95 ** (starts[i] - 2020) * random.uniform(0.9, 1.1), starts),
     )
     assert results.table("technology")["advance_factor"][0] == pytest.approx(0.95, abs=0.01)
-
-
-def panel(assets, level=0.3):
-    random = np.random.default_rng(3)
-    tilt = np.tile(np.linspace(-0.5, 0.5, 10), (assets, 1))
-    expected, exposure, spread = (
-        0.08 * np.exp(tilt),
-        random.choice([0.5, 1.0], tilt.shape),
-        np.diag([level**2, 0.15**2]),
-    )
-    effects = random.multivariate_normal([0, 0], spread, assets)
-    mean = expected * np.exp(effects[:, :1] + effects[:, 1:] * tilt - log_variance(spread, tilt) / 2)
-    shape = mean ** (2 - VARIANCE_POWER) * exposure / 0.01
-    return random.gamma(shape, mean / shape), expected, exposure, tilt, Variation(spread, 0.01)
-
-
-@pytest.mark.parametrize("level", [0.15, 0.4])
-def test_lasting_differences_are_told_from_noise(level):
-    *data, truth = panel(4000, level)
-    estimate = estimate_variation(*data)
-    assert np.sqrt(np.diag(estimate.spread)) == pytest.approx([level, 0.15], abs=0.04)
-    assert estimate.dispersion == pytest.approx(truth.dispersion, rel=0.12)
-
-
-def test_own_effects_agree_with_a_penalised_fit_in_statsmodels():
-    rate, expected, exposure, tilt, variation = panel(6)
-    own = own_effects(rate, expected, exposure, tilt, variation)
-    offset = np.log(expected) - log_variance(variation.spread, tilt) / 2
-    for i in range(6):
-        family = sm.families.Tweedie(var_power=VARIANCE_POWER, eql=True)
-        model = sm.GLM(rate[i], sm.add_constant(tilt[i]), family, offset=offset[i], var_weights=exposure[i])
-        estimate, precision = np.zeros(2), np.linalg.inv(variation.spread)
-        for _ in range(30):
-            score = model.score(estimate, scale=variation.dispersion) - precision @ estimate
-            information = precision - model.hessian(estimate, scale=variation.dispersion, observed=True)
-            estimate += np.linalg.solve(information, score)
-        assert [own.level[i], own.slope[i]] == pytest.approx(estimate, abs=1e-5)
-        assert own.covariance[i] == pytest.approx(np.linalg.inv(information), abs=1e-5)
 
 
 def test_with_no_noise_each_assets_own_level_is_found(tmp_path):

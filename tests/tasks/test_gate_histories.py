@@ -277,7 +277,7 @@ def test_the_order_of_the_rows_changes_nothing(tmp_path, seed):
     shuffled = {name: table.sample(frac=1, random_state=seed) for name, table in inputs.items()}
     first, second = (gate(tmp_path, **tables).portfolio for tables in (inputs, shuffled))
     assert first.costs.exposure[3, -1] == 0
-    for part, field in [("costs", "amount"), ("costs", "exposure"), ("rebuilds", "time"), ("rebuilds", "cost")]:
+    for part, field in [("costs", "amount"), ("costs", "exposure"), ("rebuilds", "time"), ("rebuilds", "asset")]:
         assert np.array_equal(getattr(getattr(first, part), field), getattr(getattr(second, part), field))
 
 

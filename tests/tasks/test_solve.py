@@ -134,7 +134,7 @@ def test_each_awkward_class_gets_an_answer_or_a_reason(tmp_path):
         ("cheap_failure", weibull, "ok", "run to failure"),
         ("no_cost", weibull, "not_applicable", "`failure_cost`"),
         ("no_failure", weibull, "not_applicable", "no failure"),
-        ("tied", fuzzy, "not_applicable", "one age"),
+        ("tied", fuzzy, "ok", "one age"),
         ("infant", weibull, "ok", "shape ≤ 1"),
         ("falling", fuzzy, "not_applicable", "`lifetimes`"),
         ("falling", "economic_life", "ok", "not an optimum"),
