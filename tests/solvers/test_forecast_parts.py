@@ -1,5 +1,8 @@
 """Each part of the forecast against a slow, independent twin."""
 
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -76,6 +79,17 @@ def test_for_small_scatter_the_filter_is_generalised_least_squares():
     log_mean, variance = level_ahead(filtered.state, filtered.covariance, settings, tilt[8:], np.array([3.0]))
     assert np.expm1(log_mean) == pytest.approx(weights @ deviation[seen], abs=5e-4)
     assert variance == pytest.approx(covariance[8, 8] - weights @ covariance[seen, 8], rel=0.02)
+
+
+def test_the_worked_van_in_the_docs_is_current():
+    settings = replace(scatter(0.3**2, passing=0.2**2, dispersion=0.4**2, power=2.0), persistence=np.array([0.8]))
+    filtered = run_filter(np.array([[1.1], [1.5], [1.9]]), 1.0, settings)
+    soon, later, lasting = np.exp(
+        level_ahead(filtered.state, filtered.covariance, settings, 0, np.array([1, 5, 99]))[0]
+    )
+    page = (Path(__file__).parents[2] / "docs" / "method.md").read_text(encoding="utf-8")
+    assert f"| {soon:.2f} |" in page
+    assert f"{later:.2f} after five years and {lasting:.2f} in the end" in page
 
 
 def test_what_passes_through_the_filter_is_its_derivative():

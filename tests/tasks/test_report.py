@@ -73,6 +73,8 @@ def test_the_example_draws_searches_sorts_and_prints(example, visit):
         .startswith(f"Replace {(assets['action'] == 'replace_now').sum()} assets now")
     )
     assert tab.locator(".js-plotly-plot").count() == 7
+    ours = example.table("backtest").iloc[0]
+    assert f"{ours['error']:,.0f}" in tab.locator("#backtest tbody tr").first.inner_text()
     tab.fill("#search", "refuse")
     assert set(first_cells(tab)) == set(assets.query("asset_class == 'Refuse truck'")["asset_id"])
     tab.fill("#search", "backhoe harbour")
