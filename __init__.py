@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .flows.direct import run_review
     from .flows.review import review_flow
-    from .tasks.errors import EconlifeError, GateError, InputError
-    from .tasks.results import Results, open_results
+    from .tasks.publish.results import Results, open_results
+    from .tasks.study.errors import EconlifeError, GateError, InputError
 
 __all__ = ["EconlifeError", "GateError", "InputError", "Results", "open_results", "review_flow", "run_review"]
 
@@ -15,12 +15,12 @@ __all__ = ["EconlifeError", "GateError", "InputError", "Results", "open_results"
 _HOMES = {
     "run_review": ".flows.direct",
     "review_flow": ".flows.review",
-    "Results": ".tasks.results",
-    "open_results": ".tasks.results",
+    "Results": ".tasks.publish.results",
+    "open_results": ".tasks.publish.results",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES.get(name, ".tasks.errors"), __name__), name)
+    return getattr(import_module(_HOMES.get(name, ".tasks.study.errors"), __name__), name)

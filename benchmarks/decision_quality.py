@@ -16,7 +16,7 @@ from habits import AGES, FLEET, HABITS, INFLATION, Known, fleet_with
 from harness import show, write_study
 
 import econlife
-from econlife.tasks.synthetic import NOW, PIVOT, simulate
+from econlife.tasks.examples.synthetic import NOW, PIVOT, simulate
 
 RATE, MAX_AGE, ASSETS = 0.07, 30, 900
 SPREAD_SEEDS, HABIT_SEEDS = range(6), range(1000, 1006)

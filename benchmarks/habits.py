@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from econlife.tasks.synthetic import KINDS, NOW, YEARS, dates_of
+from econlife.tasks.examples.synthetic import KINDS, NOW, YEARS, dates_of
 
 INFLATION = 0.025
 AGES = np.arange(80)

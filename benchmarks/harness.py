@@ -9,12 +9,12 @@ from pathlib import Path
 from pyarrow import csv
 
 from econlife.tasks.check.step import check_fit
+from econlife.tasks.examples.synthetic import simulate
 from econlife.tasks.fit.classes import fit_classes
 from econlife.tasks.fit.money import constant_money
-from econlife.tasks.gate.portfolio import run_gate
+from econlife.tasks.gate.step import run_gate
 from econlife.tasks.ingest.inputs import read_input
-from econlife.tasks.study import load_study
-from econlife.tasks.synthetic import simulate
+from econlife.tasks.study.loading import load_study
 
 #: The inputs with which all six models apply.
 SIX_MODELS = ("assets", "maintenance", "salvage", "inflation", "lifetimes", "classes")
@@ -66,6 +66,6 @@ def fitted_fleet(folder, assets, seed=0, inputs=SIX_MODELS):
     tables = simulate(assets, seed, yearly=True, usage=False).tables
     study = load_study(write_study(folder, {name: tables[name] for name in inputs}))
     gated = run_gate({name: read_input(study, name) for name in inputs}, study.settings)
-    money = constant_money(gated.portfolio, study.settings, gated.findings)
-    fitted = fit_classes(gated.portfolio, money, study.settings, gated.findings)
-    return study.settings, gated, check_fit(fitted, gated.portfolio.register, study.settings, gated.findings)
+    settings, portfolio = study.settings, gated.portfolio
+    fitted, _ = fit_classes(portfolio, constant_money(portfolio, settings)[0], settings)
+    return settings, gated, check_fit(fitted, portfolio.register, gated.findings.touches, settings)[0]

@@ -17,6 +17,7 @@ from econlife.solvers.discounting import discount_factors
 from econlife.solvers.keep_replace import Machine, keep_replace
 from econlife.solvers.trend_forms import RUNNING_FORMS
 from econlife.solvers.weibull import weibull_age_replacement
+from econlife.tasks.examples.synthetic import simulate
 from econlife.tasks.fit.classes import fit_classes
 from econlife.tasks.fit.least_squares import least_squares_trend
 from econlife.tasks.ingest.inputs import read_input
@@ -24,8 +25,7 @@ from econlife.tasks.solve.batch import Batch
 from econlife.tasks.solve.models import MODELS
 from econlife.tasks.solve.partitions import partitions
 from econlife.tasks.solve.uncertainty import uncertainty
-from econlife.tasks.study import load_study
-from econlife.tasks.synthetic import simulate
+from econlife.tasks.study.loading import load_study
 
 HERE = Path(__file__).parent
 
@@ -43,7 +43,7 @@ def fit_and_solve(folder, assets=100_000, sample=300):
     settings, gated, fitted = fitted_fleet(folder, assets)
 
     def together():
-        fitted = fit_classes(gated.portfolio, money, settings, gated.findings)
+        fitted = fit_classes(gated.portfolio, money, settings)[0]
         for _ in DirectRunner().solve(partitions(fitted, settings), settings.run):
             pass
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from ..tasks.errors import EconlifeError
+from ..tasks.study.errors import EconlifeError
 
 
 def _parser() -> argparse.ArgumentParser:

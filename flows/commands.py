@@ -4,8 +4,8 @@ import re
 from argparse import Namespace
 from typing import Any
 
-from ..tasks.errors import GateError
-from ..tasks.study import Study, load_study, parse_overrides
+from ..tasks.study.errors import GateError
+from ..tasks.study.loading import Study, load_study, parse_overrides
 from .environment import configure_prefect
 from .progress import Progress, shown
 
@@ -28,7 +28,7 @@ def _study(arguments: Namespace) -> tuple[Study, dict[str, Any]]:
 
 
 def init(arguments: Namespace) -> None:
-    from ..tasks.starter import write_starter
+    from ..tasks.examples.starter import write_starter
 
     study = write_starter(arguments.folder, arguments.assets, arguments.seed)
     _say(
@@ -39,7 +39,7 @@ def init(arguments: Namespace) -> None:
 
 def check(arguments: Namespace) -> None:
     study, _ = _study(arguments)
-    from ..tasks.gate.portfolio import run_gate
+    from ..tasks.gate.step import run_gate
     from ..tasks.report.readings import readings_text
     from .direct import DirectRunner
     from .steps import read_inputs
@@ -70,8 +70,8 @@ def run(arguments: Namespace) -> None:
 
 
 def explain(arguments: Namespace) -> None:
+    from ..tasks.publish.results import open_results
     from ..tasks.report.explain import explain_text
-    from ..tasks.results import open_results
 
     _say(explain_text(open_results(arguments.out), arguments.asset_id))
 
@@ -79,7 +79,7 @@ def explain(arguments: Namespace) -> None:
 def backtest(arguments: Namespace) -> None:
     study, _ = _study(arguments)
     with shown("starting"):
-        from ..tasks.gate.portfolio import run_gate
+        from ..tasks.gate.step import run_gate
         from ..tasks.report.backtest import backtest_text
         from .direct import DirectRunner
         from .steps import read_inputs
@@ -99,7 +99,7 @@ def serve(arguments: Namespace) -> None:
 
 
 def papers(_: Namespace) -> None:
-    from ..tasks.papers import worked_examples
+    from ..tasks.examples.papers import worked_examples
     from ..tasks.report.text import papers_text
 
     _say(papers_text(worked_examples()))

@@ -9,11 +9,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..tasks.errors import PassingError
-from ..tasks.results import Results
-from ..tasks.settings import RunSection
+from ..tasks.publish.results import Results
 from ..tasks.solve.partitions import Partition, Solved, solve_partition
-from ..tasks.study import load_study
+from ..tasks.study.errors import PassingError
+from ..tasks.study.loading import load_study
+from ..tasks.study.settings import RunSection
 from . import steps
 from .progress import Progress
 from .workers import dask_client, in_order, worker_count

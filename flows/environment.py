@@ -2,7 +2,7 @@
 
 import os
 
-from ..tasks.privacy import switch_off_telemetry
+from ..tasks.study.privacy import switch_off_telemetry
 
 
 def configure_prefect(quiet: bool = False) -> None:

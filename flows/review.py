@@ -17,12 +17,12 @@ from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTaskRunner
 
-from ..tasks.errors import EconlifeError, GateError, PassingError
+from ..tasks.publish.results import Results
 from ..tasks.report.summary import finding_counts, summary_text
-from ..tasks.results import Results
-from ..tasks.settings import RunSection
 from ..tasks.solve.partitions import Partition, Solved, solve_partition
-from ..tasks.study import load_study
+from ..tasks.study.errors import EconlifeError, GateError, PassingError
+from ..tasks.study.loading import load_study
+from ..tasks.study.settings import RunSection
 from . import steps
 from .progress import LOG_VARIABLE, Progress, logged
 from .workers import dask_client, in_order, worker_count

@@ -13,8 +13,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from cronsim import CronSim, CronSimError
 
-from ..tasks.errors import InputError
-from ..tasks.study import Study
+from ..tasks.study.errors import InputError
+from ..tasks.study.loading import Study
 from .progress import LOG_VARIABLE, logged
 from .server import scheduling_server
 

@@ -1,6 +1,6 @@
 """Passwords kept in Prefect. One is fetched inside the step that needs it, so it is never a parameter."""
 
-from ..tasks.errors import InputError
+from ..tasks.study.errors import InputError
 from .environment import configure_prefect
 
 

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 import httpx
 
-from ..tasks.errors import EconlifeError, InputError
+from ..tasks.study.errors import EconlifeError, InputError
 
 _START_SECONDS = 180
 

@@ -1,6 +1,7 @@
 """The review, step by step. A runner decides whether each step is a Prefect task or a plain call."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Protocol, TypeVar
@@ -10,16 +11,20 @@ import pyarrow as pa
 from ..tasks.check.step import check_fit
 from ..tasks.fit.classes import fit_classes
 from ..tasks.fit.money import constant_money
-from ..tasks.gate.portfolio import run_gate
+from ..tasks.gate.step import run_gate
 from ..tasks.ingest.inputs import read_input
 from ..tasks.ingest.records import Records
 from ..tasks.plan.tables import plan_tables
-from ..tasks.publish import publication
-from ..tasks.results import Results
-from ..tasks.settings import RunSection
+from ..tasks.portfolio.findings import Findings
+from ..tasks.portfolio.portfolio import Portfolio
+from ..tasks.publish.publication import publication
+from ..tasks.publish.results import Results
+from ..tasks.report.step import write_reports
 from ..tasks.solve.gather import gather
 from ..tasks.solve.partitions import Partition, Solved, economies, partitions
-from ..tasks.study import Study
+from ..tasks.solve.practice import beside_practice
+from ..tasks.study.loading import Study
+from ..tasks.study.settings import RunSection
 from .progress import Progress
 from .secrets import prefect_secret
 
@@ -52,26 +57,31 @@ def read_inputs(study: Study, runner: Runner, progress: Progress) -> dict[str, R
 
 
 def review(study: Study, out: Path, runner: Runner, progress: Progress) -> Results:
-    settings = study.settings
+    settings, found = study.settings, Findings()
 
-    def step(name: str, work: Callable[[], T]) -> T:
-        return _step(runner, progress, name, work)
+    def step(name: str, work: Callable[[], tuple[T, Findings]]) -> T:
+        nonlocal found
+        result, findings = _step(runner, progress, name, work)
+        found += findings
+        return result
 
-    with publication(study, out, progress.tell) as run:
+    with publication(study, out, progress.tell, write_reports) as run:
         inputs = read_inputs(study, runner, progress)
-        gated = step("gate", lambda: run_gate(inputs, settings, run.earlier_counts))
+        gated = _step(runner, progress, "gate", lambda: run_gate(inputs, settings, run.earlier_counts))
         inputs.clear()
-        portfolio, findings = gated.portfolio, gated.findings
-        if findings.stops:
+        if gated.findings.stops:
             raise run.stop(gated, progress.seconds)
-        money = step("constant money", lambda: constant_money(portfolio, settings, findings))
-        fitted = step("fit", lambda: fit_classes(portfolio, money, settings, findings))
-        fitted = step("check", lambda: check_fit(fitted, portfolio.register, settings, findings))
-        portfolio.costs = portfolio.usage = None
+        register, found = gated.portfolio.register, gated.findings
+        money = step("constant money", lambda: constant_money(gated.portfolio, settings))
+        fitted = step("fit", lambda: fit_classes(gated.portfolio, money, settings))
+        fitted = step("check", lambda: check_fit(fitted, register, found.touches, settings))
+        fitted = step("compare with practice", lambda: beside_practice(fitted, register, settings))
+        run.write_all(fitted.tables)
+        gated, fitted = replace(gated, portfolio=Portfolio(register)), replace(fitted, tables={})  # to free the memory
         parts = partitions(fitted, settings)
         solved = progress.counted(runner.solve(parts, settings.run), len(parts))
         with progress.step("solve"):  # no task itself: its partitions are the tasks
-            answers = gather(solved, fitted, portfolio.register, settings, findings, run.write)
-        earlier = run.earlier_recommendations()
-        tables = step("plan", lambda: plan_tables(answers, economies(fitted, settings), settings, earlier, findings))
-        return step("publish", lambda: run.publish(tables, gated, progress.seconds))
+            answers, findings = gather(solved, fitted, register, settings, run.write)
+        found, earlier = found + findings, run.earlier_recommendations()
+        run.write_all(step("plan", lambda: plan_tables(answers, economies(fitted, settings), settings, earlier)))
+        return _step(runner, progress, "publish", lambda: run.publish(replace(gated, findings=found), progress.seconds))

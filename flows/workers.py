@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from ..tasks.errors import InputError
-from ..tasks.settings import RunSection
 from ..tasks.solve.partitions import Partition
+from ..tasks.study.errors import InputError
+from ..tasks.study.settings import RunSection
 
 _MOST_BY_DEFAULT = 8
 

@@ -7,11 +7,11 @@ import pandas as pd
 from pandas.testing import assert_frame_equal
 
 from econlife.flows.direct import run_review
-from econlife.tasks.gate.portfolio import run_gate
+from econlife.tasks.examples.synthetic import simulate
+from econlife.tasks.gate.step import run_gate
 from econlife.tasks.ingest.inputs import read_input
 from econlife.tasks.schema.results import RESULTS
-from econlife.tasks.study import load_study
-from econlife.tasks.synthetic import simulate
+from econlife.tasks.study.loading import load_study
 
 NO_INFLATION = "future_inflation = 0\n"
 REGISTER = "asset_id,asset_class,in_service_date,purchase_cost\n"

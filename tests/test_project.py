@@ -7,9 +7,9 @@ from pathlib import Path
 import duckdb
 from pydantic import BaseModel
 
-from econlife.tasks import settings
+from econlife.tasks.examples.starter import EXAMPLE_ASSETS, write_data
 from econlife.tasks.schema.dictionary import data_dictionary
-from econlife.tasks.starter import EXAMPLE_ASSETS, write_data
+from econlife.tasks.study import settings
 
 ROOT = Path(__file__).parents[1]
 

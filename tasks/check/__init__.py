@@ -1,1 +1,1 @@
-"""Test the fit against its own history and the owner's practice, and doubt what is doubtful."""
+"""Test the fit against its own history, and doubt what is doubtful."""

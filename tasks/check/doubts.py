@@ -1,13 +1,15 @@
 """Turn each finding of the gate into a caveat on the assets that it touches."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pyarrow as pa
 
 from ..fit.caveats import NO_PRICE
 from ..fit.fitted import FittedClass
 from ..fit.model import HIGH, LOW, MEDIUM, Caveat
-from ..gate.findings import Touch
-from ..gate.register import Register
+from ..portfolio.findings import Touch
+from ..portfolio.register import Register
 
 #: By rule: the words of its caveat, where the finding brings none, and the highest confidence that it allows.
 #: What the gate has put right for certain is told, and lowers nothing.
@@ -34,7 +36,7 @@ _POOLED_TABLES = ("salvage", "lifetimes")
 _HISTORY_TABLES = ("maintenance", "usage", "salvage")
 
 
-def with_gate_doubts(classes: list[FittedClass], touches: list[Touch], register: Register) -> list[FittedClass]:
+def with_gate_doubts(classes: list[FittedClass], touches: Sequence[Touch], register: Register) -> list[FittedClass]:
     by_code = {entry.code: entry for entry in classes}
     for touch in touches:
         caveat = _caveat(touch)

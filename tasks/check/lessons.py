@@ -6,11 +6,11 @@ import numpy as np
 
 from ...solvers.arrays import Floats
 from ...solvers.forecast import leaning
-from ..errors import some_of
 from ..fit.fitted import FittedClass
 from ..fit.model import LOW, MEDIUM, Caveat
 from ..fit.past import Past
-from ..gate.findings import Findings
+from ..portfolio.findings import Notebook
+from ..study.errors import some_of
 from .backtest import Forecasts, Lessons, lean_gaps
 from .scores import errors_by
 from .simple_rules import RULES, simple_forecasts
@@ -23,13 +23,11 @@ _CLEAR_BIAS = 1.25
 UNTESTED = Caveat("the history is too short to test the forecast on", MEDIUM)
 
 
-def apply_lessons(
-    classes: list[FittedClass], past: Past, forecasts: Forecasts, findings: Findings
-) -> list[FittedClass]:
+def apply_lessons(classes: list[FittedClass], past: Past, forecasts: Forecasts, notes: Notebook) -> list[FittedClass]:
     lessons, rules = Lessons.of(forecasts, past.classes), simple_forecasts(past)
     caveats = _caveats(forecasts, past.classes)
     if names := [entry.model.name for entry in classes if caveats[entry.code]]:
-        findings.caution(
+        notes.caution(
             "weak_backtest",
             "maintenance",
             f"Tested on past years, the forecasts for {some_of(names)} lost to a simple rule, or ran clearly high or "

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..errors import some_of
-from ..gate.findings import Findings
-from ..gate.portfolio import Portfolio
-from ..settings import StudySection
-from ..wording import counted
+from ..portfolio.findings import Notebook
+from ..portfolio.portfolio import Portfolio
+from ..portfolio.wording import counted
+from ..study.errors import some_of
+from ..study.settings import StudySection
 from .caveats import BORROWED_SALVAGE, FALLS, NO_HISTORY, NO_RISE, NO_SALVAGE, ONE_YEAR, RISK_LEFT_OUT
 from .fitted import Fitted
 from .prices import PRICE_SOURCES
@@ -45,28 +45,28 @@ _JUMP = 0.12
 
 
 def state_assumptions(
-    portfolio: Portfolio, fitted: Fitted, costs: RunningCosts | None, study: StudySection, findings: Findings
+    portfolio: Portfolio, fitted: Fitted, costs: RunningCosts | None, study: StudySection, notes: Notebook
 ) -> None:
     for caveat, (rule, table, text) in _WARNINGS.items():
         if names := [entry.model.name for entry in fitted.classes if caveat in entry.model.caveats]:
             hint = _USAGE_HINT if caveat in (NO_RISE, FALLS) and not portfolio.usage else ""
-            findings.caution(rule, table, text.format(some_of(names)) + hint)
+            notes.caution(rule, table, text.format(some_of(names)) + hint)
     for position, reason in fitted.unjudged:
         name = portfolio.register.class_names[portfolio.register.asset_class[position[0]]]
-        findings.caution(
+        notes.caution(
             "no_answer", "assets", f"No answer for {counted(len(position), 'asset')} of class {name}. {reason}"
         )
     if "discount_rate" not in study.model_fields_set:
-        findings.assume(
+        notes.assume(
             "study", f"The discount rate is the default of {study.discount_rate.value:.0%} (study.discount_rate)."
         )
     if any(entry.model.max_age_is_default for entry in fitted.classes):
-        findings.assume("study", f"An asset must go at the default age of {study.max_age_years} (study.max_age_years).")
+        notes.assume("study", f"An asset must go at the default age of {study.max_age_years} (study.max_age_years).")
     if any(NO_SALVAGE in entry.model.caveats for entry in fitted.classes):
-        findings.assume("salvage", "With no salvage input, assets are taken to have no resale value.")
+        notes.assume("salvage", "With no salvage input, assets are taken to have no resale value.")
     first_estimated = PRICE_SOURCES.index("purchase_cost")
     if estimated := sum(int(np.sum(entry.assets.price_source >= first_estimated)) for entry in fitted.classes):
-        findings.assume(
+        notes.assume(
             "assets",
             f"For {counted(estimated, 'asset')}, the price of a new one is the purchase cost brought up to date "
             "(replacement_cost).",
@@ -77,9 +77,9 @@ def state_assumptions(
             if portfolio.usage
             else "With no usage input, old and new assets are taken to do the same work."
         )
-        findings.assume("usage", text)
+        notes.assume("usage", text)
         if text := _jump_text(costs, portfolio.costs.first_name):
-            findings.assume("maintenance", text)
+            notes.assume("maintenance", text)
 
 
 def _jump_text(costs: RunningCosts, first_year: int) -> str:

@@ -8,10 +8,10 @@ import numpy as np
 from ...solvers.arrays import Floats, Ints
 from ...solvers.forecast import leaning
 from ...solvers.forecast.ranges import NORMAL_SCORES
-from ..gate.findings import Findings
-from ..gate.portfolio import Portfolio
+from ..portfolio.findings import Findings, Notebook
+from ..portfolio.portfolio import Portfolio
 from ..schema.results import RESULTS
-from ..settings import Settings, StudySection
+from ..study.settings import Settings, StudySection
 from .assumptions import state_assumptions
 from .caveats import with_fit_caveats
 from .failures import class_failures
@@ -42,7 +42,12 @@ class _Fits:
     salvage: Salvage | None
 
 
-def fit_classes(portfolio: Portfolio, money: Money, settings: Settings, findings: Findings) -> Fitted:
+def fit_classes(
+    portfolio: Portfolio,
+    money: Money,
+    settings: Settings,
+) -> tuple[Fitted, Findings]:
+    notes = Notebook(settings.gate.rules)
     register, paper_only = portfolio.register, settings.fit.forms == "paper"
     codes, lot = range(len(register.class_names)), lots(register, settings.study.seed)
     prices = _prices(portfolio, money)
@@ -79,8 +84,8 @@ def fit_classes(portfolio: Portfolio, money: Money, settings: Settings, findings
     tables = {"trends": RESULTS["trends"].from_rows(trends), "inflation": money.table}
     tables |= {"cost_history": costs.history} if costs else {}
     fitted = Fitted(money, fits.draws, classes, unjudged, tables, past if costs else None)
-    state_assumptions(portfolio, fitted, costs, settings.study, findings)
-    return fitted
+    state_assumptions(portfolio, fitted, costs, settings.study, notes)
+    return fitted, notes.findings()
 
 
 def history_of(portfolio: Portfolio, money: Money, seed: int) -> Past | None:

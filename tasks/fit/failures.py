@@ -7,10 +7,10 @@ from ...solvers.arrays import Bools, Floats
 from ...solvers.fuzzy_numbers import credibility
 from ...solvers.trend_forms import Form
 from ...solvers.weibull import SHAPES, fit_weibull, weibull_draws, weibull_quantile
-from ..fuzzy_text import Figure
-from ..gate.rounded_ages import resolution
-from ..gate.side_tables import Lifetimes
-from ..wording import counted
+from ..portfolio.histories import Lifetimes
+from ..portfolio.timeline import resolution
+from ..portfolio.wording import counted
+from ..study.fuzzy_text import Figure
 from .least_squares import Trend
 from .model import DRAWS, Curve, Draws, Failures
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...solvers.arrays import Floats
 from ...solvers.forecast.forms import Averaged
-from ..fuzzy_text import Figure
+from ..study.fuzzy_text import Figure
 from . import caveats
 from .model import Caveat, Curve, Draws
 from .running_cost import RunningCosts, running_curve

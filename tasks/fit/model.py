@@ -11,7 +11,7 @@ from ...solvers.arrays import Floats, Ints
 from ...solvers.forecast import splines
 from ...solvers.forecast.outlook import ClassForecast, Outlook
 from ...solvers.fuzzy_numbers import credibility_quantile
-from ..fuzzy_text import Figure
+from ..study.fuzzy_text import Figure
 
 #: How many plausible sets of curves stand behind each range and `confidence`.
 DRAWS = 64

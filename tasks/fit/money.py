@@ -7,12 +7,12 @@ import pyarrow as pa
 
 from ...solvers.arrays import Floats
 from ...solvers.trend_forms import INFLATION_FORM
-from .. import limits
-from ..gate.findings import Findings
-from ..gate.portfolio import Portfolio
+from ..portfolio.findings import Findings, Notebook
+from ..portfolio.portfolio import Portfolio
+from ..portfolio.timeline import end_of
 from ..schema.results import RESULTS
-from ..settings import Settings
-from ..timeline import end_of
+from ..study import limits
+from ..study.settings import Settings
 from .least_squares import Trend, least_squares_trend
 
 #: With no figure at all: the target of most large central banks.
@@ -42,7 +42,11 @@ class Money:
         return np.exp(np.interp(start, self.years, self.log_level))
 
 
-def constant_money(portfolio: Portfolio, settings: Settings, findings: Findings) -> Money:
+def constant_money(
+    portfolio: Portfolio,
+    settings: Settings,
+) -> tuple[Money, Findings]:
+    notes = Notebook(settings.gate.rules)
     study, published = settings.study, portfolio.inflation
     this_year = study.as_of.year
     sales = portfolio.sales.time - portfolio.sales.age if portfolio.sales else np.zeros(0)
@@ -70,9 +74,9 @@ def constant_money(portfolio: Portfolio, settings: Settings, findings: Findings)
                 f"Inflation is known from {known_years[0]}, and the oldest purchase is from {needed}. "
                 f"The years between take the mean of {mean:.1%}."
             )
-            findings.caution("short_inflation", "inflation", message)
+            notes.caution("short_inflation", "inflation", message)
         if last < this_year - 1:
-            findings.about_table(
+            notes.about_table(
                 "stale_data",
                 "inflation",
                 f"Inflation is known up to {last} only; the years since are forecast. Download it again.",
@@ -80,7 +84,7 @@ def constant_money(portfolio: Portfolio, settings: Settings, findings: Findings)
     else:
         assumed = ASSUMED_INFLATION if study.future_inflation is None else study.future_inflation
         rate, source = np.full(len(years), assumed), np.full(len(years), "assumed", dtype="U13")
-        findings.assume(
+        notes.assume(
             "inflation", f"With no inflation input, prices are taken to rise {assumed:.1%} a year, past and future."
         )
     if study.future_inflation is not None:
@@ -92,7 +96,7 @@ def constant_money(portfolio: Portfolio, settings: Settings, findings: Findings)
     if study.future_inflation is not None:
         future = np.full(_YEARS_AHEAD, study.future_inflation)
     elif published:
-        findings.assume(
+        notes.assume(
             "inflation",
             f"Inflation is forecast at {future[0]:.1%} next year and {future[study.horizon_years - 1]:.1%} at "
             "the horizon.",
@@ -106,9 +110,8 @@ def constant_money(portfolio: Portfolio, settings: Settings, findings: Findings)
         "price_level": np.exp(log_level),
     }
     table = RESULTS["inflation"].build(int(shown.sum()), {name: values[shown] for name, values in columns.items()})
-    return Money(
-        years.astype(float), log_level, future, trend and replace(trend, is_used=study.future_inflation is None), table
-    )
+    trend = trend and replace(trend, is_used=study.future_inflation is None)
+    return Money(years.astype(float), log_level, future, trend, table), notes.findings()
 
 
 def _forecast(trend: Trend | None, fitted_years: int, mean: float, count: int, method: str) -> Floats:

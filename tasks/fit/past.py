@@ -12,12 +12,11 @@ from ...solvers.forecast.cost_model import Frame
 from ...solvers.forecast.forecaster import Forecaster, Standing, forecaster
 from ...solvers.forecast.panel import Panel
 from ...solvers.forecast.survivors import exit_scores, retired_share
-from .. import limits
-from ..gate.periods import History
-from ..gate.portfolio import Portfolio
-from ..gate.rebuilds import Rebuilds
-from ..gate.register import Register
-from ..timeline import DAY, whole_years
+from ..portfolio.histories import History, Rebuilds
+from ..portfolio.portfolio import Portfolio
+from ..portfolio.register import Register
+from ..portfolio.timeline import DAY, whole_years
+from ..study import limits
 from .money import Money
 from .prices import Prices
 from .workload import ClassUse, Workload, workload

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...solvers.arrays import Floats, Ints
 from ...solvers.trend_forms import Form
-from ..fuzzy_text import Figure
-from ..gate.register import Register
+from ..portfolio.register import Register
+from ..study.fuzzy_text import Figure
 from .least_squares import Trend, regress
 from .money import Money
 

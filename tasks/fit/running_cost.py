@@ -9,8 +9,8 @@ from ...solvers.arrays import Floats, Ints
 from ...solvers.forecast.forecaster import Forecaster
 from ...solvers.forecast.outlook import Outlook
 from ...solvers.forecast.panel import Panel
-from .. import limits
 from ..schema.results import RESULTS
+from ..study import limits
 from .model import Curve, Draws
 from .past import Past
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...solvers.arrays import Bools, Floats
 from ...solvers.forecast.resale import WHEN_NEW, Resale, fit_resale
-from ..gate.side_tables import Sales
+from ..portfolio.histories import Sales
 from .model import Curve, Draws
 from .money import Money
 from .prices import Prices

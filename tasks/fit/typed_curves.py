@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..fuzzy_text import Figure
+from ..study.fuzzy_text import Figure
 from .model import Curve, Draws
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...solvers.arrays import Floats, Ints, floats
-from ..gate.periods import History
+from ..portfolio.histories import History
 
 #: Relative use is kept within these. An idle asset still needs some care, and a misread meter is no fleet of one.
 _LEAST, _MOST = 0.1, 6.0

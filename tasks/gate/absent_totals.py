@@ -13,8 +13,8 @@ import pandas as pd
 from scipy.special import gammaln
 
 from ...solvers.arrays import Bools, Floats, Ints, floats
-from .periods import History
-from .register import Register
+from ..portfolio.histories import History
+from ..portfolio.register import Register
 
 #: Years of service from which a total is taken as a year's.
 WHOLE_YEAR = 0.75

@@ -4,9 +4,9 @@ import numpy as np
 import pyarrow.compute as pc
 
 from ...solvers.arrays import Bools
-from ..errors import InputError, did_you_mean
-from ..ingest.cells import distinct
-from .findings import Ledger
+from ..portfolio.arrow import distinct
+from ..study.errors import InputError, did_you_mean
+from .ledger import Ledger
 
 
 def in_categories(ledger: Ledger, names: list[str], setting: str, role: str) -> Bools:
@@ -22,5 +22,5 @@ def in_categories(ledger: Ledger, names: list[str], setting: str, role: str) -> 
     for name in wanted:
         if name not in held:
             message = f"No work order has the {role} category {name!r}.{did_you_mean(name, held)}"
-            ledger.findings.caution("unknown_category", ledger.name, message)
+            ledger.notes.caution("unknown_category", ledger.name, message)
     return np.isin(held, wanted)[position]

@@ -6,18 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...solvers.arrays import Bools, Ints
-from ..settings import MaintenanceSource
-from ..timeline import end_of
+from ..portfolio.histories import History, Rebuilds
+from ..portfolio.price_levels import PriceLevels
+from ..portfolio.register import Register
+from ..portfolio.timeline import end_of
+from ..study.settings import MaintenanceSource
 from .categories import in_categories
-from .findings import Ledger
 from .gaps import absent_assets, missing_months, missing_years
 from .history_repeats import check_repeats
+from .ledger import Ledger
 from .part_years import whole_years_taken_for_parts
-from .periods import Dated, History, cell_of, covered_span, date_records, exact_sums, exposure_of, year_edges
+from .periods import Dated, cell_of, covered_span, date_records, exact_sums, exposure_of, year_edges
 from .plausibility import check_units, check_whole_history, cost_outliers
-from .price_levels import PriceLevels
-from .rebuilds import Rebuilds, list_rebuilds, rebuild_rows
-from .register import Register
+from .rebuilds import list_rebuilds, rebuild_rows
 from .stale import check_stale_classes, check_stale_history
 from .unknown_years import mark_unknown_years
 from .zero_costs import check_zero_costs
@@ -69,7 +70,7 @@ def check_costs(ledger: Ledger, register: Register, as_of: dt.date, levels: Pric
         first, last = (
             f"{int(t + 1e-9)}-{int((t + 1e-9) % 1 * 12) + 1:02}" for t in (history.edges[0], history.edges[-1] - 1e-3)
         )
-        ledger.findings.assume(
+        ledger.notes.assume(
             ledger.name,
             f"The work orders are taken to be complete from {first} to {last} (`covers_from`, `covers_to`).",
         )

@@ -10,13 +10,13 @@ import pandas as pd
 import pyarrow as pa
 
 from ...solvers.arrays import Bools, Ints
-from ..errors import InputError, did_you_mean
 from ..ingest.records import Records
-from ..privacy import switch_off_telemetry
+from ..portfolio.wording import blank_as_null
 from ..schema.inputs import Column
-from ..settings import Expectation
-from ..wording import blank_as_null
-from .findings import Ledger
+from ..study.errors import InputError, did_you_mean
+from ..study.privacy import switch_off_telemetry
+from ..study.settings import Expectation
+from .ledger import Ledger
 
 # Great Expectations copies its columns several times, so long tables go through in slices.
 _SLICE_ROWS = 2_000_000

@@ -4,10 +4,11 @@ import numpy as np
 import pyarrow as pa
 
 from ...solvers.arrays import Bools, Ints
-from ..wording import counted, sentence
-from .findings import Ledger
-from .periods import Dated, History
-from .register import Register
+from ..portfolio.histories import History
+from ..portfolio.register import Register
+from ..portfolio.wording import counted, sentence
+from .ledger import Ledger
+from .periods import Dated
 
 #: No record at all is taken for a gap in the export where its chance is below this.
 _WONDER = 0.002
@@ -27,7 +28,7 @@ def missing_years(ledger: Ledger, history: History, count: Ints) -> Bools:
         & (np.mean(count[history.exposure > 0.99] > 0 if (history.exposure > 0.99).any() else 0) > 0.7)
     )
     missing = ((rate < 0.08 * usual) & (usual * years >= 8)) | empty_inside
-    if ledger.findings.severity("missing_year") == "off":
+    if ledger.notes.severity("missing_year") == "off":
         return np.zeros(len(missing), dtype=bool)
     if missing.any():
         names = [str(history.first_name + at) for at in np.flatnonzero(missing)]
@@ -46,7 +47,7 @@ def missing_months(ledger: Ledger, dated: Dated, history: History) -> None:
     """Months with no record, though the same month of other years has many: one of the monthly exports is absent."""
     time = dated.time[ledger.alive & (dated.half_span < 0.05)]
     years = history.exposure.shape[1]
-    if not len(time) or ledger.findings.severity("missing_year") == "off":
+    if not len(time) or ledger.notes.severity("missing_year") == "off":
         return
     count = np.bincount(
         np.clip((time - history.first_year) * 12, 0, 12 * years - 1).astype(int), minlength=12 * years
@@ -82,7 +83,7 @@ def absent_assets(ledger: Ledger, register: Register, history: History, count: I
     quiet_elsewhere = quiet_years[in_recorded_class].sum() / max(years[in_recorded_class].sum(), 1e-9)
     may_be_chance = (quiet_elsewhere > _RARE_BREAKS) & (quiet_elsewhere ** np.bincount(code, years, classes) >= _WONDER)
     absent = np.where(in_recorded_class, is_wonder, ~may_be_chance[code]) & ~has_records & (years > 0)
-    if ledger.findings.severity("no_history") == "off" or not absent.any():
+    if ledger.notes.severity("no_history") == "off" or not absent.any():
         return
     history.exposure[absent] = 0
     ids = register.ids.filter(pa.array(absent))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...solvers.arrays import Bools, Ints
-from .findings import Ledger
+from .ledger import Ledger
 from .periods import Dated
 from .repeats import as_mask, codes, one_row_each, sharing
 

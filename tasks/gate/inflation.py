@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from ...solvers.arrays import Floats
-from ..errors import InputError
 from ..ingest.dates import Precision
-from ..settings import InflationSource
-from ..timeline import DAY, end_of, in_years
-from .findings import Ledger
+from ..portfolio.timeline import DAY, end_of, in_years
+from ..study.errors import InputError
+from ..study.settings import InflationSource
+from .ledger import Ledger
 from .repeats import codes, one_row_each
 
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ...solvers.arrays import Bools
-from .findings import Ledger
-from .periods import Dated, History
+from ..portfolio.histories import History
+from .ledger import Ledger
+from .periods import Dated
 
 #: In a year covered further than this, a whole total differs too little from a part to tell, or to matter.
 _NEARLY_WHOLE = 0.9
@@ -23,7 +24,7 @@ def whole_years_taken_for_parts(ledger: Ledger, dated: Dated, history: History, 
     covered, last = np.diff(history.edges), len(history.edges) - 2
     overfull = np.zeros(len(covered), dtype=bool)
     totals = ledger.alive & dated.spans_a_year
-    if last == 0 or not totals.any() or ledger.findings.severity("part_year") == "off":
+    if last == 0 or not totals.any() or ledger.notes.severity("part_year") == "off":
         return overfull
     year_of_row = history.year_of(dated.time)
     for year, beside in ((0, 1), (last, last - 1)):

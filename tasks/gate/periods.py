@@ -6,46 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...solvers.arrays import Bools, Floats, Ints
-from ..errors import InputError
 from ..ingest.dates import Precision
-from ..settings import HistorySource
-from ..timeline import DAY, end_of, in_years, start_of
-from .findings import Ledger
-from .register import NOT_IN_USE, UNKNOWN, Register
+from ..portfolio.register import NOT_IN_USE, UNKNOWN, Register
+from ..portfolio.timeline import DAY, end_of, in_years, start_of
+from ..study.errors import InputError
+from ..study.settings import HistorySource
+from .ledger import Ledger
 
 #: Older records are left out: they say little of today's costs, and would only widen the grid.
 HISTORY_YEARS = 60
 # Orders for fitting out a new asset, and invoices for a sold one, come a little outside its service.
 _GRACE_BEFORE, _GRACE_AFTER = 0.25, 0.25
 _HALF_SPAN = np.array([DAY / 2, 1 / 24, 1 / 8, 0.5, 0.5])
-
-
-@dataclass(frozen=True)
-class History:
-    """Arrays shaped (assets, years). A year may be fiscal."""
-
-    edges: Floats
-    """The bounds of the years, cut to the span that the records cover."""
-    first_year: float
-    """Where the first year would begin, uncut."""
-    amount: Floats
-    exposure: Floats
-    """Years of service that the amount stands for. Zero means unknown."""
-    opening: Floats | None = None
-    """For meter readings, by asset: its use before its first reading. NaN where that is unknown or in `amount`."""
-
-    @property
-    def first_name(self) -> int:
-        """The number of the first year. A fiscal year is named for its end."""
-        return int(np.ceil(self.first_year - 1e-9))
-
-    def ages(self, start: Floats) -> Floats:
-        """The age, at the end of each year, of assets that entered service at `start`."""
-        return np.asarray(self.edges[1:] - start[:, None])
-
-    def year_of(self, time: Floats) -> Ints:
-        """The position of the year that holds each time, or of the nearest."""
-        return np.searchsorted(self.edges[1:-1], time, side="right")
 
 
 @dataclass(frozen=True)
@@ -106,7 +78,7 @@ def date_records(ledger: Ledger, register: Register, as_of: dt.date) -> Dated:
                 f"The dates of {ledger.name} fall on one day of the year, and are read as calendar years "
                 "(`fiscal_year_start_month`)."
             )
-            ledger.findings.assume(ledger.name, message)
+            ledger.notes.assume(ledger.name, message)
 
     later = ledger.alive & (time - half_span >= now - DAY / 4)
     # A total for the year that holds `as_of` runs to date, unless the export goes on past that year.

@@ -7,11 +7,12 @@ import pandas as pd
 import pyarrow as pa
 
 from ...solvers.arrays import Bools, Floats, Ints
-from ..wording import amounts, either, sentence
-from .findings import Ledger
-from .periods import Dated, History
-from .price_levels import PriceLevels
-from .register import Register
+from ..portfolio.histories import History
+from ..portfolio.price_levels import PriceLevels
+from ..portfolio.register import Register
+from ..portfolio.wording import amounts, either, sentence
+from .ledger import Ledger
+from .periods import Dated
 
 #: A cost under this share of its asset's price is never questioned: an engine costs as much.
 _LARGE_SHARE = 0.25

@@ -1,27 +1,15 @@
 """Rough price levels, with which the gate compares money of different years."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
-from ...solvers.arrays import Floats
-from .. import limits
-from ..settings import StudySection
+from ..portfolio.price_levels import PriceLevels
+from ..study import limits
+from ..study.settings import StudySection
 
 #: A year, with no figure at all: the target of most large central banks.
 _USUAL_INFLATION = 0.02
-
-
-@dataclass(frozen=True)
-class PriceLevels:
-    years: Floats
-    log_level: Floats
-    """Zero in the `as_of` year."""
-
-    def at(self, time: Floats) -> Floats:
-        """The level of the calendar year that holds each time."""
-        return np.asarray(np.exp(np.interp(np.floor(time), self.years, self.log_level)))
 
 
 def price_levels(inflation: Mapping[int, float], study: StudySection) -> PriceLevels:

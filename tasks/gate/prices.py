@@ -5,9 +5,9 @@ import pandas as pd
 import pyarrow as pa
 
 from ...solvers.arrays import Bools, Floats, Ints
-from ..wording import amounts, either, sentence
-from .findings import Ledger
-from .price_levels import PriceLevels
+from ..portfolio.price_levels import PriceLevels
+from ..portfolio.wording import amounts, either, sentence
+from .ledger import Ledger
 
 #: A token price, such as 1 for a gift, is at most this amount and under this share of its class's median.
 _TOKEN_AMOUNT, _TOKEN_SHARE = 10, 1 / 200
@@ -57,7 +57,7 @@ def check_prices(ledger: Ledger, asset_class: Ints, start: Floats, levels: Price
         return sentence(far, remedy, " give the asset a class of its own.")
 
     odd = ledger.flag("price_outlier", is_far, "purchase_cost", fault)
-    odd &= ledger.findings.severity("price_outlier") != "off"
+    odd &= ledger.notes.severity("price_outlier") != "off"
     return np.where(odd & is_replaced, np.nan, price), odd
 
 

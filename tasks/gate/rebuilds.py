@@ -7,13 +7,14 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from ...solvers.arrays import Bools, Floats, Ints, floats
-from ..ingest.cells import distinct, flags
-from ..wording import counted
+from ..portfolio.arrow import distinct, flags
+from ..portfolio.histories import Rebuilds
+from ..portfolio.price_levels import PriceLevels
+from ..portfolio.register import Register
+from ..portfolio.wording import counted
 from .categories import in_categories
-from .findings import Ledger
+from .ledger import Ledger
 from .periods import Dated
-from .price_levels import PriceLevels
-from .register import Register
 
 _REBUILD_WORDS = (
     r"(?i)re-?buil[dt]|over-?haul|refurb|re-?manufactur|\breman\b|re-?power|re-?condition|mid[-_ ]?life|"
@@ -31,16 +32,6 @@ _RECURS_WITHIN_YEARS = 5.5
 _OVERDUE = 1.25
 #: Repeats that it takes to show a habit of the class.
 _FEWEST_REPEATS = 2
-
-
-@dataclass(frozen=True)
-class Rebuilds:
-    """One entry for each rebuild, sorted by asset and time."""
-
-    asset: Ints
-    """A position in the register."""
-    time: Floats
-    """Of its largest order, in years."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +68,7 @@ def list_rebuilds(ledger: Ledger, dated: Dated, is_rebuild: Bools) -> Rebuilds |
     jobs = _jobs(ledger, dated, rows, dated.asset[rows])
     names = sorted(pc.unique(pc.utf8_lower(ledger.records["category"].take(rows))).to_pylist())
     listed = ", ".join(map(repr, names[:3])) + (" and others" if len(names) > 3 else "")
-    ledger.findings.assume(
+    ledger.notes.assume(
         ledger.name,
         f"The history holds {counted(len(jobs.cost), 'rebuild')} ({listed}), costing {jobs.cost.sum():,.0f} in all. "
         "A rebuild is left out of running cost, and makes its asset younger (`rebuild_categories`).",

@@ -1,110 +1,24 @@
 """The asset register, and how other inputs' ids and class names are matched to it."""
 
 import datetime as dt
-import re
-import unicodedata
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...solvers.arrays import Bools, Floats, Ints
-from .. import limits
-from ..errors import InputError
-from ..ingest.cells import distinct, flags
-from ..ingest.dates import Days, Precision
-from ..timeline import DAY, end_of, in_years, whole_years
-from ..wording import sentence
-from .findings import Ledger
-from .price_levels import PriceLevels
+from ...solvers.arrays import Bools, Ints
+from ..ingest.dates import Precision
+from ..portfolio.arrow import distinct, flags
+from ..portfolio.price_levels import PriceLevels
+from ..portfolio.register import Register, class_key
+from ..portfolio.timeline import DAY, end_of, in_years
+from ..portfolio.wording import sentence
+from ..study import limits
+from ..study.errors import InputError
+from .ledger import Ledger
 from .prices import check_prices
 from .repeats import codes, one_row_each
-
-#: What `Register.find` and `Register.find_class` give for a name that is not in the register,
-UNKNOWN = -1
-#: and for one whose row is there but not in use.
-NOT_IN_USE = -2
-#: A sample of this many assets gives a class's shares to within about 1%.
-_SAMPLE_ASSETS = 10_000
-
-
-@dataclass(frozen=True)
-class Register:
-    """The assets in use, retired ones too, sorted by class and id."""
-
-    now: float
-    ids: pa.Array
-    asset_class: Ints
-    class_names: list[str]
-    in_service_date: Days
-    start: Floats
-    start_doubt: Floats
-    """How much earlier service may have begun, where only the year or month is known."""
-    end: Floats
-    """Infinite for an asset in service."""
-    purchase_cost: Floats
-    """NaN where unknown, like `replacement_cost`."""
-    replacement_cost: Floats
-    odd_price: Bools
-    other_columns: pa.Table
-    unused_ids: pa.Array
-    unused_classes: list[str]
-    unjudged: pa.Table
-    """Assets in service whose row was set aside: `asset_id`, `asset_class` and `reason`."""
-    unjudged_columns: pa.Table
-
-    def __len__(self) -> int:
-        return len(self.ids)
-
-    def age(self, positions: Ints) -> Ints:
-        """At `as_of`, to the nearest year."""
-        return whole_years(self.now - self.start[positions])
-
-    def members(self, asset_class: int) -> slice:
-        return slice(*np.searchsorted(self.asset_class, [asset_class, asset_class + 1]))
-
-    def sample(self) -> Bools:
-        """Evenly spaced assets of each class: enough to learn its habits from, however large it is."""
-        size = np.bincount(self.asset_class)
-        rank_in_class = np.arange(len(self)) - (np.cumsum(size) - size)[self.asset_class]
-        stride = -(-size // _SAMPLE_ASSETS)
-        return np.asarray(rank_in_class % stride[self.asset_class] == 0)
-
-    def class_prices(self, levels: PriceLevels) -> Floats:
-        """By class: the median price in today's money, or else its successors'. NaN where it has neither."""
-        real = self.purchase_cost / levels.at(self.start)
-        medians = pd.DataFrame({"own": real, "next": self.replacement_cost}).groupby(self.asset_class).median()
-        return np.array(medians["own"].fillna(medians["next"]))
-
-    def find(self, ids: pa.ChunkedArray) -> Ints:
-        """Each id's position. One that a spreadsheet turned into a number is matched if only one asset fits."""
-        known = pa.concat_arrays([self.ids, self.unused_ids])
-        position = np.array(pc.fill_null(pc.index_in(ids, known), UNKNOWN).to_numpy())
-        strays = np.flatnonzero(position == UNKNOWN)
-        if len(strays):
-            names, among = distinct(ids.take(strays))
-            keys, of_known = distinct(pa.chunked_array([_loose(known)]))
-            owner = np.full(len(keys) + 1, UNKNOWN)
-            owner[of_known] = np.where(np.bincount(of_known)[of_known] == 1, np.arange(len(known)), UNKNOWN)
-            position[strays] = owner[pc.fill_null(pc.index_in(_loose(names), keys), len(keys)).to_numpy()][among]
-        return np.where(position >= len(self), NOT_IN_USE, position)
-
-    def find_class(self, names: pa.ChunkedArray) -> Ints:
-        known = dict.fromkeys(map(_class_key, self.unused_classes), NOT_IN_USE)
-        known |= {_class_key(name): code for code, name in enumerate(self.class_names)}
-        words, position = distinct(names)
-        return np.array([known.get(_class_key(word), UNKNOWN) for word in words.to_pylist()], dtype=int)[position]
-
-
-def _loose(ids: pa.Array) -> pa.Array:
-    text = pc.replace_substring_regex(pc.utf8_lower(ids), r"^([0-9]+)[.,]00?$|^([0-9]{1,3}),([0-9]{3})$", r"\1\2\3")
-    return pc.replace_substring_regex(text, r"^0+([0-9]+)$", r"\1")
-
-
-def _class_key(name: str) -> str:
-    return re.sub(r"^0+(?=[0-9]+$)", "", re.sub(r"[\s_]+|\.$", "", unicodedata.normalize("NFKC", name).casefold()))
 
 
 def _classes(names: pa.ChunkedArray) -> tuple[list[str], Ints]:
@@ -112,10 +26,10 @@ def _classes(names: pa.ChunkedArray) -> tuple[list[str], Ints]:
     words, position = distinct(names)
     spellings: dict[str, str] = {}
     for _, word in sorted(zip(-np.bincount(position, minlength=len(words)), words.to_pylist(), strict=True)):
-        spellings.setdefault(_class_key(word), word)
+        spellings.setdefault(class_key(word), word)
     ordered = sorted(spellings)
     code = {key: at for at, key in enumerate(ordered)}
-    return [spellings[key] for key in ordered], np.array([code[_class_key(w)] for w in words.to_pylist()], dtype=int)[
+    return [spellings[key] for key in ordered], np.array([code[class_key(w)] for w in words.to_pylist()], dtype=int)[
         position
     ]
 

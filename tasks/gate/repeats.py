@@ -8,8 +8,8 @@ import pandas as pd
 import pyarrow as pa
 
 from ...solvers.arrays import Bools, Ints
-from ..ingest.cells import distinct
-from .findings import Ledger
+from ..portfolio.arrow import distinct
+from .ledger import Ledger
 
 
 def codes(values: Any) -> Ints:

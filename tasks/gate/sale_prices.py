@@ -4,9 +4,9 @@ import numpy as np
 import pyarrow as pa
 
 from ...solvers.arrays import Floats, Ints
-from ..wording import amounts, either, sentence
-from .findings import Ledger
-from .register import Register
+from ..portfolio.register import Register
+from ..portfolio.wording import amounts, either, sentence
+from .ledger import Ledger
 
 #: One sale above the price is a fault of its row. It takes this many to doubt the class's.
 _FEWEST_SALES = 2
@@ -20,7 +20,7 @@ def check_sale_prices(
     above_new = value > price_at_sale
     sales = np.bincount(asset_class[ledger.alive], minlength=classes)
     above = np.bincount(asset_class[ledger.alive & above_new], minlength=classes)
-    if ledger.findings.severity("implausible_sales") != "off":
+    if ledger.notes.severity("implausible_sales") != "off":
         implausible = np.flatnonzero((above > sales / 2) & (above >= _FEWEST_SALES))
         for code in implausible:
             name = register.class_names[code]

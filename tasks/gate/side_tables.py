@@ -2,43 +2,21 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
-from ...solvers.arrays import Bools, Floats, Ints
-from ..fuzzy_text import Figure
+from ...solvers.arrays import Bools, Ints
 from ..ingest.dates import Precision
 from ..ingest.records import Records
-from ..timeline import end_of, in_years
-from .findings import Ledger
-from .price_levels import PriceLevels
-from .register import NOT_IN_USE, UNKNOWN, Register
+from ..portfolio.histories import Lifetimes, Sales
+from ..portfolio.price_levels import PriceLevels
+from ..portfolio.register import NOT_IN_USE, UNKNOWN, Register
+from ..portfolio.timeline import end_of, in_years
+from ..study.fuzzy_text import Figure
+from .ledger import Ledger
 from .repeats import as_mask, codes, one_row_each
 from .rounded_ages import rounding_steps
 from .sale_prices import check_sale_prices
-
-
-@dataclass(frozen=True)
-class Sales:
-    asset_class: Ints
-    asset: Ints
-    """Negative where the asset is not in the register."""
-    age: Floats
-    time: Floats
-    value: Floats
-    purchase_cost: Floats
-    """NaN where it is not known."""
-
-
-@dataclass(frozen=True)
-class Lifetimes:
-    asset_class: Ints
-    age: Floats
-    failed: Bools
-    entry_age: Floats
-    step: Floats
-    """Ages are rounded down to this many years, the same for a whole class. Zero where they are taken as exact."""
 
 
 def _classes(ledger: Ledger, register: Register, among: Bools | bool = True) -> Ints:
@@ -103,7 +81,7 @@ def check_sales(
     real_price = np.where(np.isnan(price), class_price[np.maximum(code, 0)], price / levels.at(time - age))
     check_sale_prices(ledger, register, code, price, real_price * levels.at(time))
     if np.any(ledger.alive & is_undated):
-        ledger.findings.assume(ledger.name, "Sale prices with no date are taken to be in today's money.")
+        ledger.notes.assume(ledger.name, "Sale prices with no date are taken to be in today's money.")
     columns = (code, asset, np.maximum(age, 0), time, records["value"], price)
     return Sales(*_sorted(ledger, columns))
 

@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...solvers.arrays import Bools, Floats, Ints, floats
-from .. import limits
+from ..portfolio.histories import History
+from ..portfolio.register import Register
+from ..study import limits
 from .absent_totals import WARRANTY_YEARS, WHOLE_YEAR
-from .periods import History
-from .register import Register
 
 #: The share of named runs that may be chance, which is also how often a sound export has one named.
 _FALSE_SHARE = 0.01

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...solvers.arrays import Bools
-from ..wording import counted
-from .findings import Ledger
-from .periods import History
-from .register import Register
+from ..portfolio.histories import History
+from ..portfolio.register import Register
+from ..portfolio.wording import counted
+from .ledger import Ledger
 
 #: Years of silence, past which a class's records may have ended: one quiet year is never enough.
 _CLASS_SILENT_YEARS = 1.0
@@ -23,7 +23,7 @@ def check_stale_history(ledger: Ledger, history: History, now: float) -> None:
 
 def check_stale_classes(ledger: Ledger, register: Register, history: History, filed: Bools, as_unknown: bool) -> None:
     """Name each class whose records end while the others' go on. `as_unknown` takes the later years out."""
-    if ledger.findings.severity("stale_data") == "off":
+    if ledger.notes.severity("stale_data") == "off":
         return
     for code, name in enumerate(register.class_names):
         members = register.members(code)

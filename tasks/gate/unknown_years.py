@@ -4,11 +4,12 @@ import numpy as np
 import pyarrow as pa
 
 from ...solvers.arrays import Bools, Floats, Ints
-from ..wording import counted, either, sentence
+from ..portfolio.histories import History
+from ..portfolio.register import Register
+from ..portfolio.wording import counted, either, sentence
 from .absent_totals import WHOLE_YEAR, never_filed, warranty_years, writes_zeros
-from .findings import Ledger
-from .periods import Dated, History
-from .register import Register
+from .ledger import Ledger
+from .periods import Dated
 from .silent_runs import silent_runs
 
 #: Beside a silent run, the rest of a year is unknown too if it should have held more orders than this.
@@ -29,7 +30,7 @@ def mark_unknown_years(
         if rule == "unknown":
             history.exposure[count == 0] = 0
         meaning = "is unknown" if rule == "unknown" else "cost zero"
-        ledger.findings.assume(ledger.name, f"An asset's year with no record {meaning}, as `missing_years` says.")
+        ledger.notes.assume(ledger.name, f"An asset's year with no record {meaning}, as `missing_years` says.")
         return
     if is_total.any():
         _absent_totals(ledger, register, history, count > 0, is_total)
@@ -47,7 +48,7 @@ def mark_unknown_years(
     if not is_total.all():
         but = f", but for the long silences of {counted(int(silent.any(axis=1).sum()), 'asset')}" * bool(silent.any())
         message = f"An asset's year with no work order is taken to have cost zero{but} (`missing_years`)."
-        ledger.findings.assume(ledger.name, message)
+        ledger.notes.assume(ledger.name, message)
 
 
 def _absent_totals(ledger: Ledger, register: Register, history: History, filed: Bools, is_total: Bools) -> None:
@@ -78,7 +79,7 @@ def _absent_totals(ledger: Ledger, register: Register, history: History, filed: 
         more = f" and {len(names) - _NAMED_CLASSES:,} more" if len(names) > _NAMED_CLASSES else ""
         listed = ", ".join(names[:_NAMED_CLASSES]) + more
         message = f"An absent yearly total is taken as unknown for {listed}, where {why}, and as zero for other classes"
-    ledger.findings.assume(ledger.name, f"{message} (`missing_years`).")
+    ledger.notes.assume(ledger.name, f"{message} (`missing_years`).")
 
 
 def _named(register: Register, history: History, cells: Bools) -> tuple[pa.Array, pa.Array]:

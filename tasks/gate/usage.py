@@ -5,24 +5,15 @@ import datetime as dt
 import numpy as np
 
 from ...solvers.arrays import Floats, Ints
-from ..settings import HistorySource
-from ..timeline import DAY, end_of
-from .findings import Ledger
+from ..portfolio.histories import History
+from ..portfolio.register import Register
+from ..portfolio.timeline import DAY, end_of
+from ..study.settings import HistorySource
 from .history_repeats import check_repeats
+from .ledger import Ledger
 from .part_years import whole_years_taken_for_parts
-from .periods import (
-    HISTORY_YEARS,
-    Dated,
-    History,
-    cell_of,
-    covered_span,
-    date_records,
-    exact_sums,
-    exposure_of,
-    year_edges,
-)
+from .periods import HISTORY_YEARS, Dated, cell_of, covered_span, date_records, exact_sums, exposure_of, year_edges
 from .plausibility import check_not_a_meter, check_units
-from .register import Register
 from .repeats import as_mask, one_row_each
 
 #: A first reading under this share of what the asset's age and later pace give is of a meter that was reset.

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ...solvers.arrays import Bools, Floats
-from .findings import Ledger
-from .periods import Dated, History
-from .register import Register
+from ..portfolio.histories import History
+from ..portfolio.register import Register
+from .ledger import Ledger
+from .periods import Dated
 
 #: A class with fewer rows is not judged alone.
 _FEWEST_ROWS = 8

@@ -13,8 +13,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...solvers.arrays import Bools, Ints
-from .. import limits
-from ..errors import InputError
+from ..portfolio.arrow import flags
+from ..study import limits
+from ..study.errors import InputError
 
 #: Follows a number that a workbook stored as a number, so that its point is never taken for a thousands
 #: mark. It is an invisible character, which `clean_text` drops.
@@ -120,19 +121,6 @@ def as_text(column: pa.ChunkedArray) -> pa.ChunkedArray:
     if not is_text(column):
         return clean_text(column)
     return pc.fill_null(column, "") if column.null_count else column
-
-
-def distinct(column: pa.ChunkedArray) -> tuple[pa.Array, Ints]:
-    """The different values of a column without nulls, and each row's position among them."""
-    chunks = pc.dictionary_encode(column).chunks
-    if not chunks:
-        return pa.array([], column.type), np.zeros(0, dtype=np.int32)
-    return chunks[-1].dictionary, np.concatenate([chunk.indices.to_numpy() for chunk in chunks])
-
-
-def flags(mask: pa.ChunkedArray | pa.Array) -> Bools:
-    """An Arrow mask in numpy, with null as false."""
-    return np.array(pc.fill_null(mask, False).to_numpy(zero_copy_only=False), dtype=bool)
 
 
 def is_blank(text: pa.ChunkedArray | pa.Array) -> Bools:

@@ -10,11 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...solvers.arrays import Bools, Floats
-from ..errors import InputError
-from ..fuzzy_text import Figure, looks_fuzzy, parse_figure
+from ..portfolio.arrow import distinct
 from ..schema.inputs import Column, InputTable
-from ..settings import Source
-from .cells import SPACES, Cells, as_text, clean_text, distinct, is_blank
+from ..study.errors import InputError
+from ..study.fuzzy_text import Figure, looks_fuzzy, parse_figure
+from ..study.settings import Source
+from .cells import SPACES, Cells, as_text, clean_text, is_blank
 from .dates import Dates, scan_dates
 from .numbers import Numbers, choose_mark, scan_numbers
 

@@ -9,12 +9,11 @@ from typing import TypeAlias
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from ...solvers.arrays import Bools, Ints
-from .cells import NULL_WORDS, clean_text, distinct, is_text
-
-Days: TypeAlias = NDArray[np.datetime64]
+from ..portfolio.arrow import distinct
+from ..portfolio.timeline import Days
+from .cells import NULL_WORDS, clean_text, is_text
 
 
 class Precision(IntEnum):

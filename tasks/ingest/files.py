@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Literal, TypeAlias
 
-from .. import limits
-from ..errors import InputError, did_you_mean, some_of
+from ..study import limits
+from ..study.errors import InputError, did_you_mean, some_of
 
 Format: TypeAlias = Literal["text", "workbook", "parquet"]
 

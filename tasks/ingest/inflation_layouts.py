@@ -14,9 +14,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import InputError, did_you_mean, some_of
 from ..schema.inputs import INPUTS
-from ..settings import InflationSource
+from ..study.errors import InputError, did_you_mean, some_of
+from ..study.settings import InflationSource
 from .cells import HEAD_ROWS, NATIVE, SPACES, Cells, Grid, clean_headers, from_grid, header_key
 from .columns import type_columns
 from .dates import MONTHS, Precision, read_date

@@ -7,10 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pyarrow as pa
 
-from ..errors import InputError
 from ..schema.inputs import INPUTS
-from ..settings import InflationSource, Source
-from ..study import Study
+from ..study.errors import InputError
+from ..study.loading import Study
+from ..study.settings import InflationSource, Source
 from .cells import Cells, cell_text
 from .files import Blob, find_files, read_bytes, unpack
 from .inflation_layouts import layout_score, read_inflation

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
 
-from ..errors import InputError, did_you_mean, some_of
 from ..schema.inputs import InputTable
-from ..settings import Source
+from ..study.errors import InputError, did_you_mean, some_of
+from ..study.settings import Source
 from .cells import header_key
 
 _YEAR = r"((?:fy)?(?:19|20)[0-9]{2}(?:(?:19|20)?[0-9]{2})?|fy[0-9]{2}(?:[0-9]{2})?)"

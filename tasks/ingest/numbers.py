@@ -9,8 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...solvers.arrays import Bools, Floats, Ints
-from ..wording import blank_as_null
-from .cells import NATIVE, SPACES, as_text, distinct, flags, is_blank
+from ..portfolio.arrow import distinct, flags
+from ..portfolio.wording import blank_as_null
+from .cells import NATIVE, SPACES, as_text, is_blank
 
 _CURRENCY = (
     r"(?:(?:US|CA|AU|NZ|HK|[ACRS])?\$|[€£¥₹₩₽₺]|USD|EUR|GBP|CAD|AUD|NZD|CHF|JPY|INR|SEK|NOK|DKK|PLN|ZAR|kr\.?|zł|Kč|"

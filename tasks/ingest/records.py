@@ -11,11 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...solvers.arrays import Bools, Ints
-from ..errors import InputError, did_you_mean, some_of
+from ..portfolio.arrow import distinct, flags
+from ..portfolio.wording import blank_as_null
 from ..schema.inputs import InputTable
-from ..settings import Source
-from ..wording import blank_as_null
-from .cells import NATIVE, Cells, cell_text, clean_text, distinct, flags, header_key, is_blank
+from ..study.errors import InputError, did_you_mean, some_of
+from ..study.settings import Source
+from .cells import NATIVE, Cells, cell_text, clean_text, header_key, is_blank
 from .columns import Typed, type_columns
 from .dates import scan_dates
 from .matching import Match

@@ -10,9 +10,9 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from ..decoding import to_utf8
-from ..errors import InputError
-from ..settings import Source
+from ..study.decoding import to_utf8
+from ..study.errors import InputError
+from ..study.settings import Source
 from .cells import HEAD_ROWS, Cells, Grid, HeaderScore, check_width, clean_headers, find_header, from_grid
 from .files import Blob
 

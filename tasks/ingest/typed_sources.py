@@ -10,9 +10,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from .. import limits
-from ..errors import InputError, PassingError
-from ..settings import Source
+from ..study import limits
+from ..study.errors import InputError, PassingError
+from ..study.settings import Source
 from .cells import Cells, cell_text, check_width, clean_headers
 from .files import Blob
 

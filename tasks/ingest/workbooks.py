@@ -5,9 +5,9 @@ import re
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from .. import limits
-from ..errors import InputError, did_you_mean, some_of
-from ..settings import Source
+from ..study import limits
+from ..study.errors import InputError, did_you_mean, some_of
+from ..study.settings import Source
 from .cells import HEAD_ROWS, Cells, Grid, HeaderScore, cell_text, check_width, find_header, from_grid, header_key
 from .files import Blob
 from .xlsx_errors import error_cells

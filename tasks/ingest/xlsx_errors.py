@@ -8,8 +8,8 @@ import io
 import re
 import zipfile
 
-from .. import limits
-from ..errors import InputError
+from ..study import limits
+from ..study.errors import InputError
 from .files import Blob
 
 _ERROR = re.compile(rb'<c\b(?=[^>]*\bt="e")[^>]*\br="([A-Z]+)(\d+)"[^>]*>(?:(?!</c>).)*?<v>([^<]*)</v>', re.DOTALL)

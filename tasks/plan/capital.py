@@ -8,12 +8,12 @@ import pyarrow.compute as pc
 
 from ...solvers.arrays import Floats, Ints, pick
 from ...solvers.capital_plan import Plan, capital_plan, purchase_years
-from ..gate.findings import Findings
+from ..portfolio.findings import Notebook
 from ..schema.results import RESULTS
-from ..settings import Settings
 from ..solve.economy import Economy
 from ..solve.partitions import Choices
 from ..solve.uncertainty import range_of
+from ..study.settings import Settings
 
 #: In `pins`, an asset with no pin.
 FREE = -1
@@ -42,21 +42,21 @@ class Planned:
         return np.asarray(self.spending(np.where(self.pins == FREE, self.choices.best, self.pins)).sum(axis=0))
 
 
-def pins_of(ids: pa.ChunkedArray, settings: Settings, findings: Findings) -> Ints:
+def pins_of(ids: pa.ChunkedArray, settings: Settings, notes: Notebook) -> Ints:
     """The plan year to which each asset is pinned. A scheduled review outlives its pins, so none is an error."""
     pins, study = np.full(len(ids), FREE), settings.study
     pinned = settings.budget.pinned
     positions = pc.index_in(pa.array(pinned, pa.string()), ids.combine_chunks()).to_pylist() if pinned else []
     for (asset, year), position in zip(pinned.items(), positions, strict=True):
         if position is None:
-            findings.caution(
+            notes.caution(
                 "pin",
                 "study",
                 f"budget.pinned names {asset!r}, which is not an asset in service with an answer. The pin is ignored.",
             )
             continue
         if year < study.first_plan_year:
-            findings.caution(
+            notes.caution(
                 "pin",
                 "study",
                 f"Asset {asset} is pinned to {year}, which has passed. It is planned for {study.first_plan_year}.",
@@ -112,7 +112,7 @@ def need_columns(need: Floats, draws: Floats) -> dict[str, Floats]:
     return {"need": need, "need_low": np.minimum(low, need), "need_high": np.maximum(high, need)}
 
 
-def year_rows(planned: Planned, needs: Floats, findings: Findings) -> pa.Table:
+def year_rows(planned: Planned, needs: Floats, notes: Notebook) -> pa.Table:
     choices, plan, study = planned.choices, planned.plan, planned.economy.study
     years, year = np.arange(study.horizon_years), plan.year[:, None]
     spending, prices = planned.spending(plan.year), choices.price[:, None] * planned.economy.price_index
@@ -127,7 +127,7 @@ def year_rows(planned: Planned, needs: Floats, findings: Findings) -> pa.Table:
             f"{study.first_plan_year + at} is short by {shortfall[at]:,.0f}" for at in np.flatnonzero(shortfall)
         )
         message = f"The budget leaves {plan.overdue.sum():,} of the assets past their maximum age or pin"
-        findings.caution("budget_shortfall", "study", f"{message}: {short}." if short else f"{message}.")
+        notes.caution("budget_shortfall", "study", f"{message}: {short}." if short else f"{message}.")
     columns = {
         "year": study.first_plan_year + years,
         "budget": planned.budget,

@@ -3,12 +3,12 @@
 import numpy as np
 import pyarrow as pa
 
-from ..gate.findings import Findings
+from ..portfolio.findings import Findings, Notebook
+from ..portfolio.wording import blank_as_null
 from ..schema.results import RESULTS, STAMP
-from ..settings import Settings
 from ..solve.economy import Economy
 from ..solve.gather import Answers
-from ..wording import blank_as_null
+from ..study.settings import Settings
 from .capital import make_plan, need_columns, need_draws, pins_of, purchase_rows, summary_row, year_rows
 from .comparisons import change_rows, planned_year, scenario_rows
 
@@ -16,14 +16,18 @@ _OTHER_BUDGETS = (0.9, 1.1)
 
 
 def plan_tables(
-    answers: Answers, economies: dict[str, Economy], settings: Settings, earlier: pa.Table | None, findings: Findings
-) -> dict[str, pa.Table]:
+    answers: Answers,
+    economies: dict[str, Economy],
+    settings: Settings,
+    earlier: pa.Table | None,
+) -> tuple[dict[str, pa.Table], Findings]:
     """`earlier` is the last published run's `recommendations`."""
+    notes = Notebook(settings.gate.rules)
     recommendations, tables = answers.recommendations, {}
     if answers.choices:
         choices, economy = answers.choices["base"], economies["base"]
         ids = recommendations["asset_id"][: len(choices.best)]
-        pins = pins_of(ids, settings, findings)
+        pins = pins_of(ids, settings, notes)
         base = make_plan(choices, economy, pins)
         levels = [summary_row(base, 1.0)]
         levels += [
@@ -41,7 +45,7 @@ def plan_tables(
         ]
         tables = {
             "capital_plan": purchase_rows(base, recommendations),
-            "plan_years": year_rows(base, needs, findings),
+            "plan_years": year_rows(base, needs, notes),
             "plan_summary": RESULTS["plan_summary"].from_rows([level | total for level in levels]),
             "scenarios": RESULTS["scenarios"].from_rows([row for row, _ in scenarios]),
             "scenario_changes": pa.concat_tables([changes for _, changes in scenarios]),
@@ -53,7 +57,8 @@ def plan_tables(
         )
     if earlier is not None:
         tables["changes"] = change_rows(recommendations, earlier)
-    return tables | {"recommendations": _with_other_columns(recommendations, answers.other_columns)}
+    tables["recommendations"] = _with_other_columns(recommendations, answers.other_columns)
+    return tables, notes.findings()
 
 
 def _with_other_columns(recommendations: pa.Table, others: pa.Table) -> pa.Table:

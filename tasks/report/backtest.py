@@ -4,19 +4,18 @@ import numpy as np
 
 from ..check.backtest import FIRST_FIT_YEARS, Forecasts, run_backtest
 from ..check.scores import METHODS, by_method, errors_by
-from ..errors import InputError
 from ..fit.classes import history_of
 from ..fit.money import constant_money
-from ..gate.findings import Findings
-from ..gate.portfolio import Portfolio
-from ..settings import Settings
+from ..portfolio.portfolio import Portfolio
+from ..study.errors import InputError
+from ..study.settings import Settings
 from .text import columns, money, wrapped
 
 
 def backtest_text(portfolio: Portfolio, settings: Settings, years_ahead: int) -> str:
     if years_ahead < 1:
         raise InputError("--years must be at least 1.")
-    past = history_of(portfolio, constant_money(portfolio, settings, Findings()), settings.study.seed)
+    past = history_of(portfolio, constant_money(portfolio, settings)[0], settings.study.seed)
     periods = len(past.price_level) if past else 0
     forecasts = run_backtest(past, settings.fit.forms == "paper", min(years_ahead, periods)) if past else None
     if not past or not forecasts:

@@ -4,9 +4,9 @@ from typing import Any
 
 import pyarrow.compute as pc
 
-from ..errors import InputError, did_you_mean
-from ..results import Results, read_rows, read_table
-from ..wording import counted
+from ..portfolio.wording import counted
+from ..publish.results import Results, read_rows, read_table
+from ..study.errors import InputError, did_you_mean
 from .text import columns, money, wrapped
 
 
@@ -71,7 +71,7 @@ def explain_text(results: Results, asset_id: str) -> str:
     if findings := rows("quality_issues"):
         lines += [
             "",
-            f"Findings on its records: {len(findings):,}",
+            f"Notebook on its records: {len(findings):,}",
             *(wrapped(row["message"], "  - ") for row in findings[:5]),
         ]
     return "\n".join([*lines, "", f"Amounts are in money of {asset['as_of'].year}. Ranges hold 90%."])

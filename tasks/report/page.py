@@ -14,9 +14,9 @@ import pyarrow.parquet as pq
 from jinja2 import Environment, StrictUndefined
 
 from ..check.scores import METHODS
-from ..results import Results, read_rows, read_table, run_record
+from ..portfolio.wording import counted
+from ..publish.results import Results, read_rows, read_table, run_record
 from ..schema.results import RESULTS, STAMP
-from ..wording import counted
 from .summary import assumptions, count_of, finding_counts
 from .text import money
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pyarrow.compute as pc
 
-from ..gate.portfolio import Gated
+from ..gate.step import Gated
 from ..ingest.records import Records
-from ..wording import counted
+from ..portfolio.wording import counted
 from .summary import counts_by_rule
 from .text import columns, wrapped
 

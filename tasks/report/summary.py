@@ -6,8 +6,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..results import Results, read_rows, read_table, run_record
-from ..wording import counted
+from ..portfolio.wording import counted
+from ..publish.results import Results, read_rows, read_table, run_record
 from .text import columns, money, wrapped
 
 _LISTED = 8

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..papers import Comparison
+    from ..examples.papers import Comparison
 
 _WIDTH = 100
 

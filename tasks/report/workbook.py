@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pyarrow as pa
 
-from ..results import Results, read_table
+from ..publish.results import Results, read_table
 from ..schema.results import RESULTS
 
 _SHEETS = (

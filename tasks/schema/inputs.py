@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from .. import limits
+from ..study import limits
 
 Kind: TypeAlias = Literal["id", "text", "amount", "number", "fraction", "percent", "date", "flag"]
 

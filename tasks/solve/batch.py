@@ -15,7 +15,7 @@ from ...solvers.forecast.leaning import faded
 from ...solvers.forecast.outlook import Path
 from ...solvers.fuzzy_numbers import Type2, dttrt_weights
 from ..fit.model import DRAWS, Assets, ClassModel, Curve, Draws, Failures
-from ..settings import Settings
+from ..study.settings import Settings
 from .economy import Economy
 
 #: An estimate as a type-2 number: the upper trapezoid spans its 90% interval, and the lower its 60% one.

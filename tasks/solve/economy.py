@@ -6,8 +6,8 @@ import numpy as np
 
 from ...solvers.arrays import Floats
 from ...solvers.discounting import Discounting, discount_factors
-from ..fuzzy_text import Figure
-from ..settings import Scenario, StudySection
+from ..study.fuzzy_text import Figure
+from ..study.settings import Scenario, StudySection
 
 
 @dataclass(frozen=True)

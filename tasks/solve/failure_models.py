@@ -6,7 +6,7 @@ from ...solvers.arrays import pick
 from ...solvers.fuzzy_age_replacement import AgePolicy, fuzzy_age_replacement
 from ...solvers.weibull import weibull_age_replacement
 from ..fit.model import Failures
-from ..wording import first_that_holds, sentence
+from ..portfolio.wording import first_that_holds, sentence
 from .batch import Answer, Batch, not_applicable
 
 _NO_WEAR = "Failures do not become likelier with age (shape ≤ 1), so it is best run to failure. "

@@ -8,14 +8,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...solvers.arrays import Floats
-from ..errors import some_of
 from ..fit.fitted import Fitted
 from ..fit.model import DRAWS
-from ..gate.findings import Findings
-from ..gate.register import Register
+from ..portfolio.findings import Findings, Notebook
+from ..portfolio.register import Register
+from ..portfolio.wording import counted
 from ..schema.results import RESULTS
-from ..settings import Settings
-from ..wording import counted
+from ..study.errors import some_of
+from ..study.settings import Settings
 from .batch import Batch
 from .curve_tables import class_row, curve_rows
 from .models import MODELS
@@ -39,22 +39,23 @@ def gather(
     fitted: Fitted,
     register: Register,
     settings: Settings,
-    findings: Findings,
     write: Callable[[str, pa.Table], None],
-) -> Answers:
+) -> tuple[Answers, Findings]:
     """Each partition's tables are written as they come, and only what the plan needs is kept."""
-    _write_fit(fitted, settings, findings, write)
+    notes = Notebook(settings.gate.rules)
+    _write_fit(fitted, settings, notes, write)
     recommendations, choices, failed = [], [], 0
     shifts = np.zeros((DRAWS, settings.study.horizon_years))
     for part in solved:
         shifts += part.need_shifts
-        recommendations.append(part.tables.pop("recommendations"))
+        recommendations.append(part.tables["recommendations"])
         choices.append(part.choices)
         failed += pc.sum(pc.equal(part.tables["model_results"]["status"], "failed")).as_py()
         for name, table in part.tables.items():
-            write(name, table)
+            if name != "recommendations":
+                write(name, table)
     if failed:
-        findings.caution(
+        notes.caution(
             "model_failed",
             "assets",
             f"A model failed for {counted(failed, 'pair')} of asset and model. `model_results` gives the reasons.",
@@ -70,25 +71,23 @@ def gather(
     joined = {name: Choices.joined([part[name] for part in choices]) for name in (choices[0] if choices else ())}
     rows = np.concatenate([joined["base"].position, positions]) if joined else positions
     others = pa.concat_tables([register.other_columns.take(rows), register.unjudged_columns])
-    return Answers(pa.concat_tables([*recommendations, unjudged]), others, joined, shifts)
+    return Answers(pa.concat_tables([*recommendations, unjudged]), others, joined, shifts), notes.findings()
 
 
-def _write_fit(fitted: Fitted, settings: Settings, findings: Findings, write: Callable[[str, pa.Table], None]) -> None:
+def _write_fit(fitted: Fitted, settings: Settings, notes: Notebook, write: Callable[[str, pa.Table], None]) -> None:
     economy, rows = economies(fitted, settings)["base"], []
     for entry in fitted.classes:
         typical = Batch(entry.model, entry.typical, economy, fitted.draws, settings)
         write("cost_curves", curve_rows(typical, entry.observed))
         rows.append(class_row(entry, typical))
     if falling := [row["asset_class"] for row in rows if row["at_max_age"]]:
-        findings.caution(
+        notes.caution(
             "no_optimum",
             "assets",
             f"Annual cost still falls at the maximum age for {some_of(falling)}. "
             "That age sets the life, not the costs.",
         )
     write("class_summary", RESULTS["class_summary"].from_rows(rows))
-    while fitted.tables:  # each is let go once written
-        write(*fitted.tables.popitem())
 
 
 def _unjudged(fitted: Fitted, register: Register) -> tuple[pa.Table, np.ndarray]:

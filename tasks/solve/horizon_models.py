@@ -10,7 +10,7 @@ from ...solvers import keep_replace as recursion
 from ...solvers.arrays import Floats, Ints, pick
 from ...solvers.fuzzy_numbers import Type2
 from ...solvers.technology import TechnologyProblem, technology_criterion, technology_schedule, technology_sensitivity
-from ..wording import either, first_that_holds, sentence
+from ..portfolio.wording import either, first_that_holds, sentence
 from .batch import Answer, Batch
 
 _THROUGHOUT = "It is kept through the horizon. "

@@ -6,7 +6,7 @@ from ...solvers.arrays import Bools, Floats, Ints, pick
 from ...solvers.discounting import discount_factors
 from ...solvers.economic_life import six_cases
 from ...solvers.fuzzy_economic_life import annual_cost_range, fuzzy_economic_life
-from ..wording import either
+from ..portfolio.wording import either
 from .batch import Answer, Batch
 
 _STILL_FALLING = "Annual cost still falls at the maximum age, so this life is a limit and not an optimum."

@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...solvers.arrays import Bools, Ints
+from ..portfolio.wording import blank_as_null, either
 from ..schema.results import RESULTS
-from ..wording import blank_as_null, either
 from . import failure_models, horizon_models, life_models
 from .batch import Answer, Batch
 

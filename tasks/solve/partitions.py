@@ -10,7 +10,7 @@ import pyarrow as pa
 from ...solvers.arrays import Floats, Ints, pick
 from ..fit.fitted import Fitted
 from ..fit.model import DRAWS, Assets, ClassModel, Draws
-from ..settings import Settings
+from ..study.settings import Settings
 from .batch import Batch
 from .curve_tables import curve_rows
 from .economy import Economy

@@ -8,8 +8,8 @@ import pyarrow.compute as pc
 
 from ...solvers.arrays import Floats, Ints, pick
 from ..fit.prices import PRICE_SOURCES
+from ..portfolio.wording import amounts, either, first_that_holds, sentence
 from ..schema.results import RESULTS
-from ..wording import amounts, either, first_that_holds, sentence
 from .batch import Batch
 from .confidence import confidence_levels
 from .cost_ranges import cost_ranges

@@ -163,7 +163,19 @@ def test_through_prefect_the_tables_are_the_same_and_the_output_is_quiet(tmp_pat
         check=True,
     )
     assert_same_tables(direct, econlife.open_results(tmp_path / "flow"))
-    ours = ("starting", "read", "gate:", "constant", "fit:", "check:", "solve:", "plan:", "publish:", "Published")
+    ours = (
+        "starting",
+        "read",
+        "gate:",
+        "constant",
+        "fit:",
+        "check:",
+        "compare",
+        "solve:",
+        "plan:",
+        "publish:",
+        "Published",
+    )
     assert [line for line in done.stderr.splitlines() if line.split()[2] not in ours] == []
     assert done.stdout.startswith("Review as of 2025-12-31: 50 assets")
 

@@ -6,7 +6,7 @@ import pytest
 from econlife.solvers.discounting import discount_factors
 from econlife.solvers.economic_life import economic_life
 from econlife.solvers.fuzzy_economic_life import annual_cost_range, fuzzy_economic_life
-from econlife.tasks.papers import paper_figures
+from econlife.tasks.examples.papers import paper_figures
 
 PAPER = paper_figures()["biswas"]
 EXAMPLE = (PAPER["price"], PAPER["running_cost"], PAPER["salvage_value"], PAPER["discount_rate"])

@@ -7,7 +7,7 @@ from peers import quantecon_keep_replace
 from econlife.solvers.discounting import discount_factors
 from econlife.solvers.fuzzy_numbers import Type2
 from econlife.solvers.keep_replace import Machine, keep_replace
-from econlife.tasks.papers import paper_figures
+from econlife.tasks.examples.papers import paper_figures
 
 
 def test_the_published_example():

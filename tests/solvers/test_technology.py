@@ -10,7 +10,7 @@ from econlife.solvers.technology import (
     technology_schedule,
     technology_sensitivity,
 )
-from econlife.tasks.papers import kusaka_problem, paper_figures
+from econlife.tasks.examples.papers import kusaka_problem, paper_figures
 
 TABLE_2 = kusaka_problem(paper_figures()["kusaka"])
 CASE = replace(TABLE_2, price=5000)

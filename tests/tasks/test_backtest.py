@@ -7,12 +7,12 @@ from econlife.tasks.check import backtest
 from econlife.tasks.check.scores import METHODS, by_method
 from econlife.tasks.fit.classes import history_of
 from econlife.tasks.fit.money import constant_money
-from econlife.tasks.study import load_study
+from econlife.tasks.study.loading import load_study
 
 
 def forecasts(folder, **inputs):
     gated, settings = gate(folder, **inputs), load_study(write_study(folder, **inputs)).settings
-    past = history_of(gated.portfolio, constant_money(gated.portfolio, settings, gated.findings), seed=0)
+    past = history_of(gated.portfolio, constant_money(gated.portfolio, settings)[0], seed=0)
     return backtest.run_backtest(past, paper_only=False)
 
 

@@ -12,8 +12,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from studies import ORDERS, found, gate, read, workbook
 
-from econlife.tasks import limits
-from econlife.tasks.errors import InputError
+from econlife.tasks.study import limits
+from econlife.tasks.study.errors import InputError
 
 PLAIN = "asset_id,date,cost,category\n007,2024-03-15,1200.5,Réparation\nB2,2024-01-02,-30,Service\n"
 HEADER = ["Asset ID", "Date", "Cost", "Category"]

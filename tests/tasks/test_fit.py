@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from studies import COSTS, NO_INFLATION, REGISTER, class_curve, exact_fleet, fleet, review, rules
 
+from econlife.tasks.examples.synthetic import KINDS
 from econlife.tasks.fit import running_cost
-from econlife.tasks.synthetic import KINDS
 
 
 def test_the_papers_tables_give_its_least_squares_trends(tmp_path):

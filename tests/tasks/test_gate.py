@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from studies import ASSETS, CURVES, ORDERS, REGISTER, fleet, found, gate
 
-from econlife.tasks.errors import InputError
+from econlife.tasks.study.errors import InputError
 
 RETIRED = (
     ASSETS.replace("cost\n", "cost,retired_date\n").replace("000\n", "000,\n") + "04,van,2010-01-01,20000,2022-01-01\n"
@@ -189,7 +189,7 @@ def test_a_rules_severity_can_be_changed(tmp_path):
     orders = ORDERS + "99,2022-01-05,5\n"
     assert "25.0%" in gate(tmp_path, "", maintenance=orders).findings.stops[0]
     lenient = gate(tmp_path, '[gate.rules]\nunknown_asset = "warning"', maintenance=orders)
-    assert (lenient.findings.stops, found(lenient, "unknown_asset")[0]["effect"]) == ([], "left_out")
+    assert (lenient.findings.stops, found(lenient, "unknown_asset")[0]["effect"]) == ((), "left_out")
     assert not found(gate(tmp_path, '[gate.rules]\nunknown_asset = "off"', maintenance=orders), "unknown_asset")
 
 
@@ -248,7 +248,7 @@ def test_a_credit_beside_a_yearly_total_counts(tmp_path):
 
 def test_sales_that_all_came_later_do_not_stop_a_review_of_an_earlier_day(tmp_path):
     gated = gate(tmp_path, salvage="asset_id,date,value\n01,2026-03-05,4500\n")
-    assert (gated.findings.stops, found(gated, "empty_table")[0]["severity"]) == ([], "warning")
+    assert (gated.findings.stops, found(gated, "empty_table")[0]["severity"]) == ((), "warning")
 
 
 def test_an_odometer_under_the_name_of_miles_stops_the_run(tmp_path):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from studies import REGISTER, fleet, found, gate
 
-from econlife.tasks.errors import InputError
+from econlife.tasks.study.errors import InputError
 
 YEARS = np.arange(2016, 2026)
 

@@ -75,7 +75,7 @@ def test_a_class_whose_sales_are_above_the_new_price_loses_them(tmp_path):
     (touch,) = [touch for touch in gated.findings.touches if touch.table == "salvage"]
     assert (touch.rule, touch.asset_classes.to_pylist()) == ("implausible_sales", ["van"])
     alone = gate(tmp_path, salvage=dear)
-    assert (alone.findings.stops, alone.row_counts["salvage"]["left_out_as"]) == ([], {"implausible_sales": 4})
+    assert (alone.findings.stops, alone.row_counts["salvage"]["left_out_as"]) == ((), {"implausible_sales": 4})
 
 
 def test_one_sale_is_set_against_the_classs_price_in_money_of_its_day(tmp_path):

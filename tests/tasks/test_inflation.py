@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from studies import found, gate, review, workbook
 
-from econlife.tasks.errors import InputError
+from econlife.tasks.study.errors import InputError
 
 LEVEL = {2020: 100.0, 2021: 102.0, 2022: 112.2, 2023: 116.688}
 PERCENT = {2021: 2.0, 2022: 10.0, 2023: 4.0}

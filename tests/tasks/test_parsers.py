@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from studies import read
 
-from econlife.tasks.errors import InputError
-from econlife.tasks.fuzzy_text import parse_figure
 from econlife.tasks.ingest.dates import read_date, scan_dates
 from econlife.tasks.ingest.numbers import scan_numbers
+from econlife.tasks.study.errors import InputError
+from econlife.tasks.study.fuzzy_text import parse_figure
 
 
 def numbers(cells, mark):

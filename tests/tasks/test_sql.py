@@ -8,7 +8,7 @@ from studies import ORDERS, assert_same_tables, review, write_study
 
 import econlife
 from econlife.flows import direct, steps
-from econlife.tasks.errors import PassingError
+from econlife.tasks.study.errors import PassingError
 
 
 def from_database(folder, url, query="select * from orders", more=""):

@@ -3,8 +3,8 @@ import datetime as dt
 import pytest
 from studies import write_study
 
-from econlife.tasks.errors import InputError
-from econlife.tasks.study import load_study, parse_overrides
+from econlife.tasks.study.errors import InputError
+from econlife.tasks.study.loading import load_study, parse_overrides
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..solvers.arrays import Bools, Floats, Ints
+from ...solvers.arrays import Bools, Floats, Ints
 
 
 def sentence(*parts: Any) -> Any:

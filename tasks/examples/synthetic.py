@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..solvers.arrays import Floats, Ints
-from .wording import sentence
+from ...solvers.arrays import Floats, Ints
+from ..portfolio.wording import sentence
 
 #: The history covers these ten years, and the portfolio is seen at the end of the last.
 YEARS = np.arange(2016, 2026)

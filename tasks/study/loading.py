@@ -11,12 +11,12 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
+from ..schema.inputs import INPUTS
+from ..schema.rules import RULES
 from . import limits
 from .decoding import to_utf8
 from .errors import InputError, did_you_mean
 from .fuzzy_text import Figure
-from .schema.inputs import INPUTS
-from .schema.rules import RULES
 from .settings import Settings
 
 _PASSWORD = re.compile(r"://[^/@:\s]*:[^\s]+@|(password|passwd|pwd|secret|token)\s*(=|%3D)", re.IGNORECASE)

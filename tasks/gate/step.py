@@ -1,36 +1,21 @@
 """Run the gate over all inputs, and hand on what passed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
-from ..fuzzy_text import Figure
 from ..ingest.records import Records
-from ..settings import Settings
-from .costs import check_costs
+from ..portfolio.findings import Findings, Notebook
+from ..portfolio.portfolio import Portfolio
+from ..study.settings import Settings
+from .costs import Costs, check_costs
 from .expectations import check_declared, check_users
-from .findings import Findings, Ledger
 from .inflation import check_inflation, leave_out_blank_periods
-from .periods import History
+from .ledger import Ledger
 from .price_levels import price_levels
-from .rebuilds import Rebuilds
-from .register import Register, check_register
-from .side_tables import Lifetimes, Sales, check_classes, check_curves, check_lifetimes, check_sales
+from .register import check_register
+from .side_tables import check_classes, check_curves, check_lifetimes, check_sales
 from .usage import check_usage
-
-
-@dataclass
-class Portfolio:
-    register: Register
-    costs: History | None = None
-    usage: History | None = None
-    sales: Sales | None = None
-    lifetimes: Lifetimes | None = None
-    inflation: dict[int, float] = field(default_factory=dict)
-    classes: dict[int, dict[str, Figure]] = field(default_factory=dict)
-    curves: dict[int, list[dict[str, Figure]]] = field(default_factory=dict)
-    rebuilds: Rebuilds | None = None
-    """Their cost is not in `costs`."""
 
 
 @dataclass(frozen=True)
@@ -46,8 +31,8 @@ def run_gate(
     inputs: Mapping[str, Records], settings: Settings, earlier_counts: Mapping[str, Mapping[str, Any]] | None = None
 ) -> Gated:
     """`earlier_counts` are the row counts of the last published run."""
-    findings, as_of = Findings(settings.gate.rules), settings.study.as_of
-    ledgers = {name: Ledger(records, findings) for name, records in inputs.items()}
+    notes, as_of = Notebook(settings.gate.rules), settings.study.as_of
+    ledgers = {name: Ledger(records, notes) for name, records in inputs.items()}
     if "inflation" in ledgers:
         leave_out_blank_periods(ledgers["inflation"])
     for ledger in ledgers.values():
@@ -56,25 +41,24 @@ def run_gate(
     inflation = check_inflation(ledgers["inflation"], as_of) if "inflation" in ledgers else {}
     levels = price_levels(inflation, settings.study)
     register = check_register(ledgers["assets"], as_of, levels)
-    portfolio = Portfolio(register, inflation=inflation)
     given = ledgers if len(register) else {}
-    if "classes" in given:
-        portfolio.classes = check_classes(given["classes"], register)
-    if "maintenance" in given:
-        costs = check_costs(given["maintenance"], register, as_of, levels)
-        portfolio.costs, portfolio.rebuilds = costs.history, costs.rebuilds
-    if "usage" in given:
-        portfolio.usage = check_usage(given["usage"], register, as_of)
-    if "salvage" in given:
-        portfolio.sales = check_sales(given["salvage"], register, as_of, levels, portfolio.classes)
-    if "lifetimes" in given:
-        portfolio.lifetimes = check_lifetimes(given["lifetimes"], register)
-    if "curves" in given:
-        portfolio.curves = check_curves(given["curves"], register)
+    classes = check_classes(given["classes"], register) if "classes" in given else {}
+    costs = check_costs(given["maintenance"], register, as_of, levels) if "maintenance" in given else Costs(None)
+    portfolio = Portfolio(
+        register,
+        costs=costs.history,
+        rebuilds=costs.rebuilds,
+        inflation=inflation,
+        classes=classes,
+        usage=check_usage(given["usage"], register, as_of) if "usage" in given else None,
+        sales=check_sales(given["salvage"], register, as_of, levels, classes) if "salvage" in given else None,
+        lifetimes=check_lifetimes(given["lifetimes"], register) if "lifetimes" in given else None,
+        curves=check_curves(given["curves"], register) if "curves" in given else {},
+    )
     counts = {name: ledger.counts() for name, ledger in ledgers.items()}
     for name, ledger in ledgers.items():
         _check_counts(ledger, counts[name], settings.gate.max_rejected_share, (earlier_counts or {}).get(name))
-    return Gated(portfolio, findings, counts, {name: records.hashes for name, records in inputs.items()})
+    return Gated(portfolio, notes.findings(), counts, {name: records.hashes for name, records in inputs.items()})
 
 
 def _check_counts(ledger: Ledger, counts: Mapping[str, Any], most: float, earlier: Mapping[str, Any] | None) -> None:

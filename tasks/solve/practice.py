@@ -6,14 +6,14 @@ import numpy as np
 
 from ...solvers.arrays import Floats
 from ...solvers.forecast.survivors import retired_share
-from ..fit.fitted import Fitted, FittedClass
+from ..fit.fitted import Fitted
 from ..fit.model import LOW, Caveat
-from ..gate.findings import Findings
-from ..gate.register import Register
-from ..settings import Settings
-from ..solve.batch import Batch
-from ..solve.partitions import economies
-from ..wording import counted
+from ..portfolio.findings import Findings, Notebook
+from ..portfolio.register import Register
+from ..portfolio.wording import counted
+from ..study.settings import Settings
+from .batch import Batch
+from .partitions import economies
 
 #: A life is far from the owner's at half of it, or twice. Within three years, no life is far.
 _FAR, _NEAR_YEARS = 2.0, 3
@@ -34,7 +34,12 @@ _IF_LONGER = (
 _IF_CAPPED = "The maximum age sets that life. If assets may be kept longer, raise `max_age_years`."
 
 
-def beside_practice(fitted: Fitted, register: Register, settings: Settings, findings: Findings) -> list[FittedClass]:
+def beside_practice(
+    fitted: Fitted,
+    register: Register,
+    settings: Settings,
+) -> tuple[Fitted, Findings]:
+    notes = Notebook(settings.gate.rules)
     economy, practice, classes, warnings = economies(fitted, settings)["base"], _owner_lives(register), [], []
     for entry in fitted.classes:
         best = Batch(entry.model, entry.typical, economy, fitted.draws, settings).challenger
@@ -58,12 +63,12 @@ def beside_practice(fitted: Fitted, register: Register, settings: Settings, find
         classes.append(entry)
     warnings.sort(reverse=True)
     for _, text in warnings[:_MOST_WARNINGS]:
-        findings.caution("far_from_practice", "assets", text)
+        notes.caution("far_from_practice", "assets", text)
     if more := len(warnings[_MOST_WARNINGS:]):
         others = counted(more, "smaller class", "smaller classes")
         text = f"The life is as far from the owner's in {others} (`class_summary`)."
-        findings.caution("far_from_practice", "assets", text)
-    return classes
+        notes.caution("far_from_practice", "assets", text)
+    return replace(fitted, classes=classes), notes.findings()
 
 
 def _owner_lives(register: Register) -> Floats:

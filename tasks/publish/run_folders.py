@@ -14,7 +14,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from .errors import EconlifeError, InputError
+from ..study.errors import EconlifeError, InputError
 
 _RUN_ID = re.compile(r"[0-9]{8}T[0-9]{12}Z")
 

@@ -8,15 +8,15 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..solvers.discounting import Discounting, discount_factors
-from ..solvers.economic_life import economic_life, six_cases
-from ..solvers.fuzzy_age_replacement import credibility_age_replacement, fuzzy_age_replacement
-from ..solvers.fuzzy_economic_life import annual_cost_range, fuzzy_economic_life
-from ..solvers.fuzzy_numbers import Type2
-from ..solvers.keep_replace import Machine, keep_replace
-from ..solvers.technology import TechnologyProblem, technology_criterion, technology_schedule
-from ..solvers.trend_forms import INFLATION_FORM, RUNNING_FORMS, SALVAGE_FORMS
-from .fit.least_squares import least_squares_trend
+from ...solvers.discounting import Discounting, discount_factors
+from ...solvers.economic_life import economic_life, six_cases
+from ...solvers.fuzzy_age_replacement import credibility_age_replacement, fuzzy_age_replacement
+from ...solvers.fuzzy_economic_life import annual_cost_range, fuzzy_economic_life
+from ...solvers.fuzzy_numbers import Type2
+from ...solvers.keep_replace import Machine, keep_replace
+from ...solvers.technology import TechnologyProblem, technology_criterion, technology_schedule
+from ...solvers.trend_forms import INFLATION_FORM, RUNNING_FORMS, SALVAGE_FORMS
+from ..fit.least_squares import least_squares_trend
 
 Figures: TypeAlias = dict[str, Any]
 

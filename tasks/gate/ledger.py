@@ -1,8 +1,7 @@
 """What the gate and the fit have to tell, and the account of each input's rows."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,77 +9,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...solvers.arrays import Bools, Ints
-from ..ingest.cells import flags
 from ..ingest.records import Records
-from ..schema.results import RESULTS
+from ..portfolio.arrow import flags
+from ..portfolio.findings import Notebook, Touch
+from ..portfolio.wording import blank_as_null, counted, either, sentence
 from ..schema.rules import RULES
-from ..wording import blank_as_null, counted, either, sentence
-
-
-@dataclass(frozen=True)
-class Touch:
-    """Whom a warning or an error of the gate concerns. With neither ids nor classes, the whole portfolio."""
-
-    rule: str
-    table: str
-    asset_ids: pa.Array | None = None
-    asset_classes: pa.Array | None = None
-    """As the input or the register writes them, like the ids."""
-    detail: str = ""
-    """Words for an asset's caveat, such as "its cost history ends 6 years before the review"."""
-
-
-@dataclass
-class Findings:
-    """The rows of `quality_issues`."""
-
-    severities: Mapping[str, str] = field(default_factory=dict)
-    """The user's changes to the rules."""
-    pieces: list[pa.Table] = field(default_factory=list)
-    stops: list[str] = field(default_factory=list)
-    touches: list[Touch] = field(default_factory=list)
-
-    def severity(self, rule: str) -> str:
-        return self.severities.get(rule, RULES[rule].severity)
-
-    def add(self, count: int = 1, **columns: Any) -> None:
-        self.pieces.append(RESULTS["quality_issues"].build(count, columns))
-
-    def about_table(self, rule: str, table: str, message: str, severity: str | None = None) -> None:
-        """A fault of a whole table. As an error, it stops the run."""
-        severity = severity or self.severity(rule)
-        if severity == "error":
-            if rule in RULES and not RULES[rule].fixed:
-                message += f' If that is right, set {rule} = "warning" under [gate.rules].'
-            self.stops.append(message)
-        if severity != "off":
-            self.add(
-                severity=severity,
-                table=table,
-                rule=rule,
-                message=message,
-                effect="stopped" if severity == "error" else "kept",
-            )
-
-    def assume(self, table: str, message: str) -> None:
-        self.add(severity="info", table=table, rule="assumption", message=message, effect="kept")
-
-    def caution(self, rule: str, table: str, message: str) -> None:
-        """A weakness of the fit."""
-        self.about_table(rule, table, message, "warning")
-
-    def stops_under(self, heading: str) -> str:
-        return "\n".join([heading, *(f"- {stop}" for stop in self.stops)])
-
-    def table(self) -> pa.Table:
-        return pa.concat_tables(self.pieces or [RESULTS["quality_issues"].build(0, {})])
 
 
 class Ledger:
     """The fate of each row of one input: read = used + set aside + left out."""
 
-    def __init__(self, records: Records, findings: Findings) -> None:
-        self.records, self.findings, self.name = records, findings, records.table.name
+    def __init__(self, records: Records, notes: Notebook) -> None:
+        self.records, self.notes, self.name = records, notes, records.table.name
         self.alive = np.ones(len(records), dtype=bool)
         self.rejected = np.zeros(len(records), dtype=bool)
         self.left_out: Counter[str] = sum((part.left_out for part in records.parts), Counter())
@@ -98,23 +38,23 @@ class Ledger:
         self, rule: str, message: str, severity: str | None = None, asset_class: str | None = None, detail: str = ""
     ) -> None:
         """A fault of the whole input, or of all that it says about one class. As an error, it stops the run."""
-        severity = severity or self.findings.severity(rule)
-        self.findings.about_table(rule, self.name, message, severity)
+        severity = severity or self.notes.severity(rule)
+        self.notes.about_table(rule, self.name, message, severity)
         if severity != "off":
             classes = None if asset_class is None else pa.array([asset_class])
-            self.findings.touches.append(Touch(rule, self.name, asset_classes=classes, detail=detail))
+            self.notes.touches.append(Touch(rule, self.name, asset_classes=classes, detail=detail))
 
     def about_assets(self, rule: str, ids: pa.Array, messages: pa.Array, summary: str) -> None:
         """A fault of each of these assets that no row holds. As an error, it stops the run with `summary`."""
-        severity = self.findings.severity(rule)
+        severity = self.notes.severity(rule)
         if severity == "off" or not len(ids):
             return
-        self.findings.add(
+        self.notes.add(
             len(ids), severity=severity, table=self.name, asset_id=ids, rule=rule, effect="kept", message=messages
         )
-        self.findings.touches.append(Touch(rule, self.name, asset_ids=ids))
+        self.notes.touches.append(Touch(rule, self.name, asset_ids=ids))
         if severity == "error":
-            self.findings.about_table(rule, self.name, f"{summary} for {counted(len(ids), 'asset')}.")
+            self.notes.about_table(rule, self.name, f"{summary} for {counted(len(ids), 'asset')}.")
 
     def flag(
         self,
@@ -132,7 +72,7 @@ class Ledger:
         positions = np.flatnonzero(mask)
         if not len(positions):
             return mask
-        severity = severity or self.findings.severity(rule)
+        severity = severity or self.notes.severity(rule)
         effect = "set_aside" if severity == "error" else "left_out" if rule in RULES and RULES[rule].drops else "kept"
         if severity != "off":
             message = self._record(
@@ -162,7 +102,7 @@ class Ledger:
             cell = sentence(", column ", pa.array(headers).take(part), ": ", shown, " ")
         message = sentence(file, ", row ", row, cell, fault)
         ids = records["asset_id"].take(positions) if "asset_id" in records.given else None
-        self.findings.add(
+        self.notes.add(
             len(positions),
             severity=severity,
             table=self.name,
@@ -187,7 +127,7 @@ class Ledger:
             if is_named.any():
                 named = pc.unique(names.filter(is_named)).sort()
                 ids, classes = (named, None) if column == "asset_id" else (None, named)
-                self.findings.touches.append(Touch(rule, self.name, ids, classes))
+                self.notes.touches.append(Touch(rule, self.name, ids, classes))
             positions = positions[~is_named]
 
     def counts(self) -> dict[str, Any]:

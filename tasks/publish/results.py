@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from .errors import InputError, did_you_mean
-from .schema.results import RESULTS, SCHEMA_VERSION
+from ..schema.results import RESULTS, SCHEMA_VERSION
+from ..study.errors import InputError, did_you_mean
 
 if TYPE_CHECKING:
     import pandas as pd

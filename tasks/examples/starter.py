@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .errors import InputError
+from ..study.errors import InputError
 from .synthetic import simulate
 
 #: `configs/example.toml` and its data are the starter of this size, with seed 0.

@@ -12,15 +12,13 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from .errors import GateError, InputError
-from .gate.portfolio import Gated
-from .plan.comparisons import COMPARED
-from .report.page import write_report
-from .report.workbook import write_workbook
+from ..gate.step import Gated
+from ..plan.comparisons import COMPARED
+from ..schema.results import RESULTS, SCHEMA_VERSION
+from ..study.errors import GateError, InputError
+from ..study.loading import Study
 from .results import Results, open_results, read_table, run_record
 from .run_folders import RunFolders
-from .schema.results import RESULTS, SCHEMA_VERSION
-from .study import Study
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "pyarrow", "statsmodels", "great-expectations", "prefect")
 
@@ -28,8 +26,9 @@ _LIBRARIES = ("numpy", "scipy", "pandas", "pyarrow", "statsmodels", "great-expec
 class Publication:
     """A run in the making."""
 
-    def __init__(self, study: Study, folders: RunFolders) -> None:
-        self.study, self._folders = study, folders
+    def __init__(self, study: Study, folders: RunFolders, report: Callable[[Results], None]) -> None:
+        """`report` adds the files for people to a run's tables, before any of them is published."""
+        self.study, self._folders, self._report = study, folders, report
         self._started_at = dt.datetime.now(dt.UTC)
         self._draft = folders.begin(self._started_at)
         self._writers: dict[str, pq.ParquetWriter] = {}
@@ -60,13 +59,16 @@ class Publication:
             )
         self._writers[name].write_table(table, row_group_size=250_000)
 
+    def write_all(self, tables: Mapping[str, pa.Table]) -> None:
+        for name, table in tables.items():
+            self.write(name, table)
+
     def close(self) -> None:
         while self._writers:
             self._writers.popitem()[1].close()
 
-    def publish(self, tables: Mapping[str, pa.Table], gated: Gated, step_seconds: Mapping[str, float]) -> Results:
-        for name, table in tables.items():
-            self.write(name, table)
+    def publish(self, gated: Gated, step_seconds: Mapping[str, float]) -> Results:
+        """`gated` holds the findings of every step."""
         for name in RESULTS.keys() - self._writers.keys() - {"quality_issues", "run"}:
             self.write(name, RESULTS[name].build(0, {}))
         folder = self._finish("published", gated, step_seconds)
@@ -107,17 +109,17 @@ class Publication:
         }
         self.write("run", RESULTS["run"].from_rows([record]))
         self.close()
-        write_report(Results(self._draft))
-        if status == "published" and self.study.settings.output.workbook:
-            write_workbook(Results(self._draft))
+        self._report(Results(self._draft))
         return self._folders.keep(self._draft)
 
 
 @contextmanager
-def publication(study: Study, out: Path, tell: Callable[[str], None]) -> Iterator[Publication]:
+def publication(
+    study: Study, out: Path, tell: Callable[[str], None], report: Callable[[Results], None]
+) -> Iterator[Publication]:
     folders = RunFolders(out)
     with folders.held(tell):
-        run = Publication(study, folders)
+        run = Publication(study, folders, report)
         try:
             yield run
         finally:

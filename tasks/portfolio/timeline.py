@@ -1,12 +1,14 @@
 """Time as years with a fraction, such as 2024.5 for 1 July 2024. Every month is a twelfth of its year."""
 
 import datetime as dt
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..solvers.arrays import Floats, Ints
-from .ingest.dates import Days
+from ...solvers.arrays import Floats, Ints
 
+Days: TypeAlias = NDArray[np.datetime64]
 #: A day of a long month.
 DAY = 1 / 372
 
@@ -37,3 +39,21 @@ def end_of(day: dt.date) -> float:
 def whole_years(age: Floats) -> Ints:
     """To the nearest, with a half going up."""
     return np.floor(age + 0.5 + 1e-9).astype(int)
+
+
+#: The steps in which ages are written, in years, coarsest first, each with how far an age may lie from a multiple.
+#: A month is written to two decimals or more.
+_STEPS = ((1.0, 1e-6), (0.5, 1e-6), (0.25, 1e-6), (0.1, 1e-6), (1 / 12, 0.004), (0.01, 1e-6))
+#: Ages may come in bands of this many years.
+_BAND = 5.0
+#: With fewer different ages, a coarse step may be chance.
+TELLING_AGES = 5
+
+
+def resolution(age: Floats) -> float:
+    """The coarsest step of which all ages are multiples."""
+    ages = np.unique(age)
+    steps = ((_BAND, 1e-6), *_STEPS) if len(ages) >= TELLING_AGES else _STEPS
+    return next(
+        (step for step, slack in steps if np.all(np.abs(ages - step * np.round(ages / step)) <= slack)), 1 / 365
+    )

@@ -1,0 +1,1 @@
+"""The starter study, the synthetic fleet and the papers' worked examples."""

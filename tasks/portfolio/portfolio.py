@@ -1,0 +1,22 @@
+"""All that passed the gate."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ..study.fuzzy_text import Figure
+from .histories import History, Lifetimes, Rebuilds, Sales
+from .register import Register
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    register: Register
+    costs: History | None = None
+    usage: History | None = None
+    sales: Sales | None = None
+    lifetimes: Lifetimes | None = None
+    inflation: Mapping[int, float] = field(default_factory=dict)
+    classes: Mapping[int, dict[str, Figure]] = field(default_factory=dict)
+    curves: Mapping[int, list[dict[str, Figure]]] = field(default_factory=dict)
+    rebuilds: Rebuilds | None = None
+    """Their cost is not in `costs`."""

@@ -1,0 +1,1 @@
+"""Write a run's tables whole, and open them again."""
