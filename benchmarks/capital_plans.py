@@ -9,8 +9,9 @@ import numpy as np
 from harness import fitted_fleet, show
 
 from econlife.tasks.plan.capital import FREE, make_plan
-from econlife.tasks.solve.batch import Batch
-from econlife.tasks.solve.partitions import Choices, choices_of, economies
+from econlife.tasks.solve.choices import Choices, choices_of
+from econlife.tasks.solve.economy import economies
+from econlife.tasks.solve.given import Given, batches
 
 #: The budget of each year, as a share of the mean yearly need.
 BUDGET_SHARE = 0.85
@@ -36,10 +37,8 @@ def oldest_first(choices, budget, price_index):
 def problem(assets, seed=0):
     with tempfile.TemporaryDirectory() as folder:
         settings, _, fitted = fitted_fleet(Path(folder), assets, seed)
-    economy = economies(fitted, settings)["base"]
-    choices = Choices.joined(
-        [choices_of(Batch(c.model, c.assets, economy, fitted.draws, settings)) for c in fitted.classes]
-    )
+    economy = economies(fitted.money, settings)["base"]
+    choices = Choices.joined([choices_of(Given.of(fitted.fleet[rows], economy)) for rows in batches(fitted.fleet)])
     pins = np.full(assets, FREE)
     return (choices, replace(economy, budget=[BUDGET_SHARE * make_plan(choices, economy, pins).need.mean()]), pins)
 

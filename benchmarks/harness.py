@@ -10,8 +10,8 @@ from pyarrow import csv
 
 from econlife.tasks.check.step import check_fit
 from econlife.tasks.examples.synthetic import simulate
-from econlife.tasks.fit.classes import fit_classes
 from econlife.tasks.fit.money import constant_money
+from econlife.tasks.fit.step import fit_portfolio
 from econlife.tasks.gate.step import run_gate
 from econlife.tasks.ingest.inputs import read_input
 from econlife.tasks.study.loading import load_study
@@ -67,5 +67,5 @@ def fitted_fleet(folder, assets, seed=0, inputs=SIX_MODELS):
     study = load_study(write_study(folder, {name: tables[name] for name in inputs}))
     gated = run_gate({name: read_input(study, name) for name in inputs}, study.settings)
     settings, portfolio = study.settings, gated.portfolio
-    fitted, _ = fit_classes(portfolio, constant_money(portfolio, settings)[0], settings)
+    fitted, _ = fit_portfolio(portfolio, constant_money(portfolio, settings)[0], settings)
     return settings, gated, check_fit(fitted, portfolio.register, gated.findings.touches, settings)[0]

@@ -18,10 +18,12 @@ from econlife.solvers.keep_replace import Machine, keep_replace
 from econlife.solvers.trend_forms import RUNNING_FORMS
 from econlife.solvers.weibull import weibull_age_replacement
 from econlife.tasks.examples.synthetic import simulate
-from econlife.tasks.fit.classes import fit_classes
+from econlife.tasks.fit.curves import drawn_curves
 from econlife.tasks.fit.least_squares import least_squares_trend
+from econlife.tasks.fit.step import fit_portfolio
 from econlife.tasks.ingest.inputs import read_input
-from econlife.tasks.solve.batch import Batch
+from econlife.tasks.solve.fuzzy_curves import FuzzyCurves
+from econlife.tasks.solve.given import Given
 from econlife.tasks.solve.models import MODELS
 from econlife.tasks.solve.partitions import partitions
 from econlife.tasks.solve.uncertainty import uncertainty
@@ -43,21 +45,24 @@ def fit_and_solve(folder, assets=100_000, sample=300):
     settings, gated, fitted = fitted_fleet(folder, assets)
 
     def together():
-        fitted = fit_classes(gated.portfolio, money, settings)[0]
+        fitted = fit_portfolio(gated.portfolio, money, settings)[0]
         for _ in DirectRunner().solve(partitions(fitted, settings), settings.run):
             pass
 
     money, costs, part = fitted.money, gated.portfolio.costs, partitions(fitted, settings)[0]
-    model, some = part.groups[0]
+    some, economy = part.fleet[:sample], part.economies["base"]
+    drawn = drawn_curves(some.classes, Given.of(some, economy).curves, part.draws)
 
     def one_at_a_time():
         for at in range(sample):
-            seen = costs.exposure[some.position[at]] > 0
+            seen = costs.exposure[some.assets.position[at]] > 0
             years = np.arange(1.0, 11)[seen]
-            least_squares_trend(RUNNING_FORMS[0], years, costs.amount[some.position[at], seen])
-            batch = Batch(model, some[at : at + 1], part.economies["base"], part.draws, settings)
-            for solve in (*MODELS.values(), uncertainty):
-                solve(batch)
+            least_squares_trend(RUNNING_FORMS[0], years, costs.amount[some.assets.position[at], seen])
+            given = Given.of(some[at : at + 1], economy)
+            fuzzy = FuzzyCurves(given.fleet, given.costs, given.curves, drawn)
+            for solve in MODELS.values():
+                solve(given, fuzzy)
+            uncertainty(given, drawn, part.draws)
 
     ours, loop = best_time(together, 2), best_time(one_at_a_time, 2) * assets / sample
     show(

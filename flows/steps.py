@@ -9,8 +9,8 @@ from typing import Protocol, TypeVar
 import pyarrow as pa
 
 from ..tasks.check.step import check_fit
-from ..tasks.fit.classes import fit_classes
 from ..tasks.fit.money import constant_money
+from ..tasks.fit.step import fit_portfolio
 from ..tasks.gate.step import run_gate
 from ..tasks.ingest.inputs import read_input
 from ..tasks.ingest.records import Records
@@ -20,9 +20,10 @@ from ..tasks.portfolio.portfolio import Portfolio
 from ..tasks.publish.publication import publication
 from ..tasks.publish.results import Results
 from ..tasks.report.step import write_reports
-from ..tasks.solve.gather import gather
-from ..tasks.solve.partitions import Partition, Solved, economies, partitions
+from ..tasks.solve.economy import economies
+from ..tasks.solve.partitions import Partition, Solved, partitions
 from ..tasks.solve.practice import beside_practice
+from ..tasks.solve.step import gather
 from ..tasks.study.loading import Study
 from ..tasks.study.settings import RunSection
 from .progress import Progress
@@ -73,7 +74,7 @@ def review(study: Study, out: Path, runner: Runner, progress: Progress) -> Resul
             raise run.stop(gated, progress.seconds)
         register, found = gated.portfolio.register, gated.findings
         money = step("constant money", lambda: constant_money(gated.portfolio, settings))
-        fitted = step("fit", lambda: fit_classes(gated.portfolio, money, settings))
+        fitted = step("fit", lambda: fit_portfolio(gated.portfolio, money, settings))
         fitted = step("check", lambda: check_fit(fitted, register, found.touches, settings))
         fitted = step("compare with practice", lambda: beside_practice(fitted, register, settings))
         run.write_all(fitted.tables)
@@ -83,5 +84,5 @@ def review(study: Study, out: Path, runner: Runner, progress: Progress) -> Resul
         with progress.step("solve"):  # no task itself: its partitions are the tasks
             answers, findings = gather(solved, fitted, register, settings, run.write)
         found, earlier = found + findings, run.earlier_recommendations()
-        run.write_all(step("plan", lambda: plan_tables(answers, economies(fitted, settings), settings, earlier)))
+        run.write_all(step("plan", lambda: plan_tables(answers, economies(fitted.money, settings), settings, earlier)))
         return _step(runner, progress, "publish", lambda: run.publish(replace(gated, findings=found), progress.seconds))

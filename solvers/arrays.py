@@ -1,6 +1,7 @@
 """Array types, and the one rule for picking a best year."""
 
-from typing import Any, TypeAlias
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,9 +9,25 @@ from numpy.typing import ArrayLike, NDArray
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
+Texts: TypeAlias = NDArray[np.object_]
+Selector: TypeAlias = slice | Ints | Bools
 
 #: Two amounts that differ by less than this share of their size are a tie.
 TIE = 1e-9
+
+
+@dataclass(frozen=True)
+class ByRow:
+    """Arrays with a row for each asset, or each class. Indexing picks rows of them all, and keeps other fields."""
+
+    def __getitem__(self, rows: Selector) -> Self:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return replace(self, **{name: v[rows] for name, v in values.items() if isinstance(v, np.ndarray | ByRow)})
+
+
+def compact(index: Ints) -> Ints:
+    """Only the first element if all are equal. What is looked up with it then broadcasts, which is faster."""
+    return index[:1] if np.all(index == index[:1]) else index
 
 
 def floats(values: ArrayLike) -> Floats:

@@ -20,7 +20,7 @@ def trapezoid(points: ArrayLike) -> Floats:
     order = {1: [0, 0, 0, 0], 3: [0, 1, 1, 2], 4: [0, 1, 2, 3]}.get(array.shape[-1])
     if order is None:
         raise ValueError("a fuzzy number has 1, 3 or 4 points on the last axis")
-    if np.any(np.diff(array, axis=-1) < 0):
+    if np.any(array[..., 1:] < array[..., :-1]):
         raise ValueError("a fuzzy number's points must run from least to greatest")
     return array if array.shape[-1] == 4 else array[..., order]
 

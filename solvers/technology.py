@@ -88,48 +88,68 @@ class _Terms:
         if problem.periods < 1:
             raise ValueError("periods must be at least 1")
         names = [field.name for field in fields(problem) if field.name != "periods"]
-        arrays = np.broadcast_arrays(*(floats(getattr(problem, name)) for name in names))
-        price, salvage, old, new, alpha, rho, phi, tau, delta = (array.ravel() for array in arrays)
-        self.shape, self.periods = arrays[0].shape, problem.periods
+        arrays = [floats(getattr(problem, name)) for name in names]
+        self.shape, self.periods = np.broadcast_shapes(*(array.shape for array in arrays)), problem.periods
+        price, salvage, old, new, alpha, rho, phi, tau, delta = (np.broadcast_to(a, self.shape).ravel() for a in arrays)
 
         def powers(base: Floats) -> Floats:
-            result = np.ones((problem.periods + 1, len(base)))
+            result = np.empty((problem.periods + 1, len(base)))
+            result[0] = 1
             for period in range(problem.periods):
-                result[period + 1] = result[period] * base
+                np.multiply(result[period], base, out=result[period + 1])
             return result
 
         self.discount, self.ageing, self.worth = powers(alpha), powers(rho), powers(phi)
         self.price, self.new_cost = price * powers(delta), new * powers(tau)
         self.old_cost, self.old_value = old, salvage
         #: For a holding time of 0, 1, 2… periods: Σ(ρα)^r, and (φα)^n.
-        self.run = np.vstack([np.zeros_like(price), np.cumsum(self.ageing * self.discount, axis=0)[:-1]])
-        self.resale = self.worth * self.discount
+        self.run, self.resale = np.zeros_like(self.ageing), self.worth * self.discount
+        for period in range(problem.periods):
+            self.run[period + 1] = self.run[period] + self.ageing[period] * self.discount[period]
+        self.lost = 1 - self.resale
         self.tie = TIE * (np.abs(price) + np.abs(old) + np.abs(new))
 
     def gain(self, cost: Floats, value: Floats, age: int | Ints, period: int | Ints, held: slice | Ints) -> Floats:
         """G for a machine that had this `cost` and `value` `age` periods before."""
         saving = cost * self.ageing[age] - self.new_cost[period]
         outlay = self.price[period] - value * self.worth[age]
-        return np.asarray(saving * self.run[held] - outlay * (1 - self.resale[held]))
+        return np.asarray(saving * self.run[held] - outlay * self.lost[held])
+
+    def costs_from(self, period: int, onward: Floats) -> Floats:
+        """Of a purchase in `period`, by the time for which it is held, with the least costs from then on."""
+        held = slice(1, self.periods - period + 1)
+        costs = self.lost[held] * (self.price[period] * self.discount[period])
+        costs += self.run[held] * (self.new_cost[period] * self.discount[period])
+        costs += onward[period + 1 :]
+        return np.asarray(costs)
+
+    def least_costs(self) -> Floats:
+        """From a purchase in each period, at time 0."""
+        onward = np.zeros((self.periods + 1, len(self.tie)))
+        for period in range(self.periods - 1, -1, -1):
+            onward[period] = self.costs_from(period, onward).min(axis=0)
+        return onward
+
+    def costs_of_old(self, onward: Floats) -> Floats:
+        """By the period in which the old machine goes."""
+        return np.asarray(self.old_cost * self.run - self.old_value * self.resale + onward)
+
+    def latest_best(self, costs: Floats, period: int) -> Ints:
+        is_best = costs <= costs.min(axis=0) + self.tie * self.discount[period]
+        steps = np.arange(len(costs), dtype=np.min_scalar_type(len(costs)))[:, None]
+        return np.asarray((is_best * steps).max(axis=0), dtype=int)
 
 
 def technology_schedule(problem: TechnologyProblem) -> Schedule:
     """The exact recursion (equation 2.1). Ties go to the later purchase."""
     terms = _Terms(problem)
     periods, machines = terms.periods, np.arange(len(terms.tie))
-    onward = np.zeros((periods + 1, len(machines)))  # the least cost from a purchase in each period, at time 0
+    onward = terms.least_costs()
     following = np.full(onward.shape, periods)
-
-    def choose(costs: Floats, scale: Floats) -> tuple[Floats, Ints]:
-        least = costs.min(axis=0)
-        return least, len(costs) - 1 - (costs <= least + terms.tie * scale)[::-1].argmax(axis=0)
-
-    for period in range(periods - 1, -1, -1):
-        held = slice(1, periods - period + 1)
-        own = terms.price[period] * (1 - terms.resale[held]) + terms.new_cost[period] * terms.run[held]
-        onward[period], best = choose(own * terms.discount[period] + onward[period + 1 :], terms.discount[period])
-        following[period] = period + 1 + best
-    cost, first = choose(terms.old_cost * terms.run - terms.old_value * terms.resale + onward, terms.discount[0])
+    for period in range(periods):
+        following[period] = period + 1 + terms.latest_best(terms.costs_from(period, onward), period)
+    from_today = terms.costs_of_old(onward)
+    cost, first = from_today.min(axis=0), terms.latest_best(from_today, 0)
     replace_at, at = np.zeros(onward.shape, dtype=bool), first
     while np.any(at < periods):
         replace_at[at, machines] = True
@@ -137,6 +157,12 @@ def technology_schedule(problem: TechnologyProblem) -> Schedule:
     return Schedule(
         replace_at[:-1].T.reshape(*terms.shape, periods), first.reshape(terms.shape), cost.reshape(terms.shape)
     )
+
+
+def first_replacements(problem: TechnologyProblem) -> Ints:
+    """Those of `technology_schedule`, with less work."""
+    terms = _Terms(problem)
+    return terms.latest_best(terms.costs_of_old(terms.least_costs()), 0).reshape(terms.shape)
 
 
 def technology_criterion(problem: TechnologyProblem) -> Criterion:
@@ -164,7 +190,7 @@ def technology_criterion(problem: TechnologyProblem) -> Criterion:
 
     if_kept, if_replaced = later_bound(u_old), later_bound(u_new) + 1
     outlay = terms.price[0] - terms.old_value
-    recovery = (1 - terms.resale[1:]) / terms.run[1:]
+    recovery = terms.lost[1:] / terms.run[1:]
     answers: tuple[Any, ...] = (
         np.where(replace_now, "replace", np.where(keep_now, "keep", "undecided")),
         (terms.old_cost - terms.new_cost[0]) / np.where(outlay > 0, outlay, np.nan),

@@ -56,6 +56,10 @@ class Frame:
     cover: Floats
     """By period: the share of a year that it spans."""
 
+    def among(self, codes: Ints) -> "Frame":
+        shared = ("usual_cost", "cover")
+        return replace(self, **{f.name: getattr(self, f.name)[codes] for f in fields(self) if f.name not in shared})
+
     @staticmethod
     def of(
         panel: Panel, usual_price: Floats, rebuild_age: Floats, typed_rebuild_years: Floats, cover: Floats
@@ -125,6 +129,9 @@ class CostModel:
     """Shaped (classes, parameters), and laid out as `beliefs` says."""
     settings: Floats
     """Of `beliefs.SCATTER`, on the logit scale, shaped (…, classes, settings)."""
+
+    def among(self, codes: Ints) -> "CostModel":
+        return CostModel(self.frame.among(codes), self.parameters[codes], self.settings[codes])
 
     @cached_property
     def curves(self) -> Floats:

@@ -41,7 +41,7 @@ class Curves:
         return along(self.table, asset_class, wear)
 
 
-def along(table: Floats, row: Ints | int, wear: Floats | Ints) -> Floats:
+def along(table: Floats, row: Ints, wear: Floats | Ints) -> Floats:
     position = np.maximum(wear, FIRST_YEAR) / STEP_YEARS
     below = np.minimum(position.astype(np.intp), table.shape[-1] - 2)
     flat, cell = table.ravel(), below + row * table.shape[-1]

@@ -1,37 +1,31 @@
-"""Fit `cost_model` to a panel: all classes at once, by Fisher scoring on the filter's forecast errors.
+"""Fit `cost_model` to a panel, by Fisher scoring on the filter's forecast errors (`scoring`).
 
-Each period's cost is forecast from the asset's earlier ones. With ν the relative error and S its variance, the
-parameters of the mean solve Σ (∂ log forecast) · ν / S = 0, drawn toward their beliefs. The settings of the filter
-solve the same, plus an equation that holds ν² to S. Neither needs more than the mean and the variance of a cost to be
-right, and an owner who retires assets for their recorded costs biases neither.
+The classes are fitted together, with the portfolio's parameters and the spreads about them. A few hundred classes
+settle those. Any further ones take them as found, and each then needs only a few rounds of its own.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, ByRow, Floats, Ints
 from . import beliefs, splines
 from .beliefs import Prior
 from .cost_model import CostModel, Frame
-from .own_level import filter_levels, pass_through
 from .panel import Panel
-from .pooling import Evidence, Pooled, Ways, evidence_about, pool
+from .pooling import Pooled, Ways, further_classes, pool
+from .scoring import score
 
 #: Rounds stop once no parameter moves by more than this share of its standard error.
 _SETTLED, _MOST_ROUNDS = 0.1, 40
 #: No parameter moves further in a round, since the linear model that proposes the step holds only nearby.
 _LONGEST_STEP = 1.0
-#: The step in a setting from which its derivatives are taken.
-_NUDGE = 1e-4
-#: Asset-periods that are worked on at once. More would leave the processor's cache.
-_CELLS_AT_ONCE = 8000
 #: Records whose years scatter by less than this relative variance, a tenth of their cost, count as calm.
 _CALM_VARIANCE = 0.1**2
-#: Below this share of what its like cost, an asset may be idle.
-_IDLE_LEVEL = 0.5
 #: The spreads are cheap to learn once the evidence is summed, so they are updated this often in a round.
 _SPREAD_UPDATES = 3
+#: At most this many classes are fitted together. The further ones are worked on so many at a time, too.
+_POOLED_CLASSES = 200
 
 
 @dataclass(frozen=True)
@@ -51,54 +45,115 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class _Round:
-    mean: Evidence
-    settings: Evidence
-    usual_variance: float
-    """The geometric mean of S."""
+class _Together:
+    estimate: Estimate
+    mean: Pooled
+    settings: Pooled
+    tails: float
 
 
 def estimate(panel: Panel, frame: Frame, start: Estimate | None = None) -> Estimate:
     """`start` may be the estimate from fewer periods of the same history, which saves rounds."""
-    model = _first_guess(panel, frame) if start is None else _carried_on(start.model, frame)
+    guess = _first_guess(panel, frame) if start is None else _carried_on(start.model, frame)
+    classes = len(frame.usual_price)
+    if classes <= _POOLED_CLASSES:
+        return _together(panel, guess).estimate
+    pooled = _classes_to_pool(panel.class_years(classes))
+    found = _together(panel.among(pooled), guess.among(pooled))
+    # The others start from their own guess, moved as the pooled classes' were on average.
+    guess = CostModel(
+        frame,
+        guess.parameters + np.mean(found.estimate.model.parameters - guess.parameters[pooled], axis=0),
+        guess.settings + np.mean(found.estimate.model.settings - guess.settings[pooled], axis=0),
+    )
+    others = np.setdiff1d(np.arange(classes), pooled)
+    groups = np.array_split(others, -(-len(others) // _POOLED_CLASSES))
+    parts = [found.estimate, *(_apart(panel.among(codes), guess.among(codes), found) for codes in groups)]
+    order = np.argsort(np.concatenate([pooled, others]))
+    parameters, settings, covariance, information = (
+        np.concatenate(values)[order]
+        for values in zip(
+            *((p.model.parameters, p.model.settings, p.covariance, p.information) for p in parts), strict=True
+        )
+    )
+    return replace(
+        found.estimate, model=CostModel(frame, parameters, settings), covariance=covariance, information=information
+    )
+
+
+def _classes_to_pool(years: Floats) -> Ints:
+    """Drawn evenly over the asset-years, so every large class is among them. `years` is by class."""
+    if np.count_nonzero(years) <= _POOLED_CLASSES:
+        return np.flatnonzero(years)
+    marks = (np.arange(_POOLED_CLASSES) + 0.5) / _POOLED_CLASSES * years.sum()
+    return np.unique(np.searchsorted(np.cumsum(years), marks))
+
+
+def _together(panel: Panel, model: CostModel) -> _Together:
+    frame = model.frame
     shared, own = (Prior.of(frame.cover, panel, is_shared) for is_shared in (True, False))
     usual, scatter = beliefs.usual_parameters(len(frame.cover)), beliefs.SCATTER.values()
     usual_settings = np.array([belief.centre for belief in scatter])
     doubts = np.array([(belief.doubt, belief.class_doubt) for belief in scatter]).T
     setting_ways = [Ways(np.eye(len(scatter)), doubt**2) for doubt in doubts]
-    mean_pace, settings_pace = _Pace(model.parameters), _Pace(model.settings)
+    mean_pace, settings_pace = _Pace.at(model.parameters), _Pace.at(model.settings)
     for _ in range(_MOST_ROUNDS):
-        seen = _gather(panel, model)
+        seen = score(panel, model)
         calm = min(seen.usual_variance / _CALM_VARIANCE, 1.0)
         for _ in range(_SPREAD_UPDATES):
             mean = pool(seen.mean, usual, shared.ways, own.ways)
             shared, own = shared.learnt(mean.shared, calm), own.learnt(mean.own, calm)
         settings = pool(seen.settings, usual_settings, *setting_ways)
-        before, model = model, CostModel(frame, mean_pace.toward(mean.mean), settings_pace.toward(settings.mean))
-        steps = ((mean, model.parameters - before.parameters), (settings, model.settings - before.settings))
-        if max(_in_errors(*step) for step in steps) < _SETTLED:
+        mean_pace, settings_pace = mean_pace.toward(mean.mean), settings_pace.toward(settings.mean)
+        model = CostModel(frame, mean_pace.place, settings_pace.place)
+        if np.all(mean_pace.is_settled(mean.covariance) & settings_pace.is_settled(settings.covariance)):
             break
-    return Estimate(model, mean.covariance, seen.mean.information, shared, own)
+    return _Together(Estimate(model, mean.covariance, seen.mean.information, shared, own), mean, settings, seen.tails)
 
 
-class _Pace:
+def _apart(panel: Panel, guess: CostModel, found: _Together) -> Estimate:
+    """Each class on its own, until it has settled."""
+    parameters, settings, moving = guess.parameters.copy(), guess.settings.copy(), np.arange(len(guess.parameters))
+    covariance, information = np.zeros((2, *parameters.shape, parameters.shape[1]))
+    mean_pace, settings_pace = _Pace.at(guess.parameters), _Pace.at(guess.settings)
+    for _ in range(_MOST_ROUNDS):
+        seen = score(panel.among(moving), CostModel(guess.frame, parameters, settings).among(moving), found.tails)
+        mean, mean_covariance = further_classes(seen.mean, found.mean)
+        setting, setting_covariance = further_classes(seen.settings, found.settings)
+        mean_pace, settings_pace = mean_pace.toward(mean), settings_pace.toward(setting)
+        parameters[moving], settings[moving] = mean_pace.place, settings_pace.place
+        covariance[moving], information[moving] = mean_covariance, seen.mean.information
+        goes_on = ~(mean_pace.is_settled(mean_covariance) & settings_pace.is_settled(setting_covariance))
+        moving, mean_pace, settings_pace = moving[goes_on], mean_pace[goes_on], settings_pace[goes_on]
+        if not len(moving):
+            break
+    model = CostModel(guess.frame, parameters, settings)
+    return replace(found.estimate, model=model, covariance=covariance, information=information)
+
+
+@dataclass(frozen=True)
+class _Pace(ByRow):
     """Takes each class's steps, and shortens them while they swing to and fro."""
 
-    def __init__(self, start: Floats) -> None:
-        self.at, self.last_step, self.share = start, np.zeros_like(start), np.ones((len(start), 1))
+    place: Floats
+    last_step: Floats
+    share: Floats
+    """Of that step, which was taken."""
 
-    def toward(self, target: Floats) -> Floats:
-        step = target - self.at
+    @staticmethod
+    def at(start: Floats) -> "_Pace":
+        return _Pace(start, np.zeros_like(start), np.ones((len(start), 1)))
+
+    def toward(self, target: Floats) -> "_Pace":
+        step = target - self.place
         step *= _LONGEST_STEP / np.maximum(np.abs(step).max(axis=1, keepdims=True), _LONGEST_STEP)
         swings = np.sum(step * self.last_step, axis=1) < -0.5 * np.sum(self.last_step**2, axis=1)
-        self.share = np.where(swings[:, None], self.share / 2, np.minimum(self.share * 1.25, 1))
-        self.at, self.last_step = self.at + self.share * step, step
-        return self.at
+        share = np.where(swings[:, None], self.share / 2, np.minimum(self.share * 1.25, 1))
+        return _Pace(self.place + share * step, step, share)
 
-
-def _in_errors(pooled: Pooled, step: Floats) -> float:
-    error = np.sqrt(np.maximum(np.diagonal(pooled.covariance, axis1=1, axis2=2), 0) + 1e-6)
-    return float(np.max(np.abs(step) / error))
+    def is_settled(self, covariance: Floats) -> Bools:
+        error = np.sqrt(np.maximum(np.diagonal(covariance, axis1=1, axis2=2), 0) + 1e-6)
+        return np.asarray(np.max(np.abs(self.share * self.last_step) / error, axis=1) < _SETTLED)
 
 
 def _first_guess(panel: Panel, frame: Frame) -> CostModel:
@@ -122,55 +177,3 @@ def _first_guess(panel: Panel, frame: Frame) -> CostModel:
 def _carried_on(earlier: CostModel, frame: Frame) -> CostModel:
     added = len(frame.cover) - len(earlier.frame.cover)
     return CostModel(frame, np.pad(earlier.parameters, ((0, 0), (0, added))), earlier.settings)
-
-
-def _gather(panel: Panel, model: CostModel) -> _Round:
-    """One pass of the filter over the panel, and what it tells of the parameters and the settings."""
-    (classes, parameters), settings = model.parameters.shape, model.settings.shape[1]
-    # Each holds, by class, the products of the derivatives, with the residual as a last column.
-    of_mean = np.zeros((classes, parameters + 1, parameters + 1))
-    of_forecast, of_variance = np.zeros((2, classes, settings + 1, settings + 1))
-    nudged = replace(model, settings=model.settings + _NUDGE * np.eye(settings + 1, settings, -1)[:, None, :])
-    cells = log_variance = 0.0
-    size = max(_CELLS_AT_ONCE // len(model.frame.cover), 1)
-    for some in (panel[at : at + size] for at in range(0, len(panel), size)):
-        terms, exposure = nudged.terms(some), np.ascontiguousarray(some.exposure.T)
-        log_expected = splines.value(model.curves, some.asset_class, terms.wear) + terms.log_others
-        rate = np.ascontiguousarray(some.rate.T) / model.frame.usual_cost
-        tried = filter_levels(rate, log_expected, exposure, terms.tilt, some.is_start.T, terms.scatter)
-        surprise, variance = tried.surprise[:, 0], tried.variance[:, 0]
-        # An asset far cheaper than its like has been idle or under warranty, and its return to normal would pass for
-        # ageing. So it counts for less, in proportion to its level.
-        level = np.exp(tried.log_mean[:, 0] - log_expected)
-        weight = (exposure > 0) * some.weight * np.minimum(level / _IDLE_LEVEL, 1)
-
-        slopes = pass_through(model.slopes(some, terms), tried.gain[:, :, 0], terms.tilt, terms.scatter.persistence[0])
-        _add_products(of_mean, some.asset_class, slopes[0], surprise, weight / variance)
-        _add_products(of_forecast, some.asset_class, _derivatives(tried.log_mean), surprise, weight / variance)
-        # Costs are skewed, so part of ν² only repeats ν. What is left has variance 2 + 2S for a gamma.
-        excess = surprise**2 / variance - 1 - terms.scatter.power[0] * surprise
-        by_setting = _derivatives(np.log(tried.variance))
-        _add_products(of_variance, some.asset_class, by_setting, excess, weight / (2 + 2 * variance))
-        cells, log_variance = cells + float(weight.sum()), log_variance + float(np.sum(weight * np.log(variance)))
-    # Real costs have longer tails than a gamma, and their squares tell less by as much.
-    tails = max(of_variance[:, -1, -1].sum() / cells, 1.0)
-    of_settings = of_forecast + of_variance / tails
-    return _Round(
-        evidence_about(model.parameters, of_mean[:, :-1, :-1], of_mean[:, :-1, -1]),
-        evidence_about(model.settings, of_settings[:, :-1, :-1], of_settings[:, :-1, -1]),
-        float(np.exp(log_variance / cells)),
-    )
-
-
-def _derivatives(tried: Floats) -> Floats:
-    """From (periods, settings tried, assets) to (periods, assets, settings)."""
-    return np.moveaxis(tried[:, 1:] - tried[:, :1], 1, -1) / _NUDGE
-
-
-def _add_products(totals: Floats, asset_class: Ints, slopes: Floats, residual: Floats, weight: Floats) -> None:
-    asset, period = np.nonzero(weight.T)
-    rows = np.column_stack([slopes[period, asset], residual[period, asset]])
-    rows *= np.sqrt(weight[period, asset])[:, None]
-    classes, starts = np.unique(asset_class[asset], return_index=True)
-    for code, own in zip(classes, np.split(rows, starts[1:]), strict=False):
-        totals[code] += own.T @ own

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, ByRow, Floats, Ints
 from .cost_model import CostModel, Frame, tilt
 from .curves import Curves, class_curves
 from .estimation import Estimate, estimate
@@ -24,7 +24,7 @@ _DOUBLING_YEARS = 10.0
 
 
 @dataclass(frozen=True)
-class Standing:
+class Standing(ByRow):
     """Where each asset stands on the day of the review."""
 
     age: Ints
@@ -35,11 +35,6 @@ class Standing:
     rebuilds: Floats
     years_since: float
     """From the middle of the last period to the middle of next year."""
-
-    def __getitem__(self, rows: Bools) -> "Standing":
-        return Standing(
-            self.age[rows], self.log_use[rows], self.meter_lead[rows], self.rebuilds[rows], self.years_since
-        )
 
 
 @dataclass(frozen=True)
@@ -68,6 +63,7 @@ class Forecaster:
         effects = model.effects
         log_scale = effects.size_exponent[of] * panel.log_size + effects.use_exponent[of] * standing.log_use
         return Outlook(
+            asset_class=of,
             age=standing.age,
             scale=(model.frame.usual_price * self.loading)[of] * np.exp(log_scale),
             pace=1 + effects.meter_share[of] * np.expm1(standing.log_use),
@@ -81,11 +77,12 @@ class Forecaster:
             seen_at=np.clip(seen_at / np.maximum(credibility, 1e-3), 1, standing.age + 1),
         )
 
-    def average_new(self, code: int, price: Floats) -> Outlook:
-        """Of new assets at these prices and the mean workload, which are known to be exactly like their class."""
+    def average_new(self, code: Ints, price: Floats) -> Outlook:
+        """Of new assets at these prices and the mean workload, which are known to be exactly like their classes."""
         model, zero = self.fit.model, np.zeros(len(price))
         usual = model.frame.usual_price[code]
         return Outlook(
+            asset_class=code,
             age=zero.astype(int),
             scale=usual * self.loading[code] * (price / usual) ** model.effects.size_exponent[code],
             pace=zero + 1,
@@ -99,15 +96,15 @@ class Forecaster:
             seen_at=zero + 1,
         )
 
-    def of_class(self, code: int) -> ClassForecast:
+    def by_class(self) -> ClassForecast:
         frame = self.fit.model.frame
         return ClassForecast(
-            self.curves.table[code],
-            self.fit.model.scatter[code],
-            float(frame.mean_year[code]),
-            float(frame.tilt_years[code]),
+            self.curves.table,
+            self.fit.model.scatter,
+            frame.mean_year,
+            frame.tilt_years,
             frame.usual_cost,
-            self.curves.covariance[code],
+            self.curves.covariance,
             *self.fit.calendar_variances(),
             1 + _DOUBLING_YEARS / max(self.fitted_years, _DOUBLING_YEARS),
         )

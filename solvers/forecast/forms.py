@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import softmax
 
-from ..arrays import Floats, Ints
+from ..arrays import ByRow, Floats, Ints, Selector
 from ..trend_forms import RUNNING_FORMS, Form
 from . import splines
 
@@ -32,7 +32,7 @@ _STEP_YEARS = 0.125
 
 
 @dataclass(frozen=True)
-class Span:
+class Span(ByRow):
     """By class: the years of life outside which its records are too thin to lean on."""
 
     first: Floats
@@ -57,7 +57,7 @@ class Span:
 
 
 @dataclass(frozen=True)
-class FormFit:
+class FormFit(ByRow):
     """One form, fitted to every class."""
 
     form: Form
@@ -69,7 +69,7 @@ class FormFit:
 
 
 @dataclass(frozen=True)
-class Averaged:
+class Averaged(ByRow):
     smooth: Floats
     """The spline coefficients of each class's log curve."""
     fits: list[FormFit]
@@ -78,13 +78,8 @@ class Averaged:
     def smooth_weight(self) -> Floats:
         return np.maximum(1 - sum(fit.weight for fit in self.fits), 0)
 
-    def of_class(self, code: int) -> "Averaged":
-        one = slice(code, code + 1)
-        fits = [
-            FormFit(f.form, f.coefficients[one], f.standard_errors[one], f.criterion[one], f.weight[one])
-            for f in self.fits
-        ]
-        return Averaged(self.smooth[one], fits)
+    def __getitem__(self, rows: Selector) -> "Averaged":
+        return Averaged(self.smooth[rows], [fit[rows] for fit in self.fits])
 
     def smooth_at(self, years: Floats) -> Floats:
         """`years` has a row for each class, or one for all."""

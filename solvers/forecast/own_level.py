@@ -17,7 +17,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, ByRow, Floats, Selector
 
 #: A cost counts for at most this many times (√S + S) above its forecast, where S is the relative variance.
 #: A gamma passes that about once in a thousand. Beyond it lies a crash, which says little about the class's curve.
@@ -27,7 +27,7 @@ _LEAST_NOISE = 1e-5
 
 
 @dataclass(frozen=True)
-class Scatter:
+class Scatter(ByRow):
     """How assets and years differ from the class's curve. The arrays broadcast against (assets,)."""
 
     level_variance: Floats
@@ -44,7 +44,7 @@ class Scatter:
     most_surprise: Floats
     """A cost moves the level as if it were at most this many times (√S + S) above its forecast."""
 
-    def __getitem__(self, rows: slice | Ints | int) -> "Scatter":
+    def __getitem__(self, rows: Selector) -> "Scatter":
         return Scatter(*(getattr(self, field.name)[..., rows] for field in fields(self)))
 
     def variance(self, tilt: Floats) -> Floats:

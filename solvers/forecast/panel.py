@@ -1,14 +1,14 @@
 """A history of costs, as the forecast takes it."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, floats
+from ..arrays import Bools, ByRow, Floats, Ints, floats
 
 
 @dataclass(frozen=True)
-class Panel:
+class Panel(ByRow):
     """Assets in the order of their classes. Arrays are shaped (assets,), or from `rate` on (assets, periods).
 
     A period is a year, or the part of one that the records cover.
@@ -42,11 +42,13 @@ class Panel:
     def __len__(self) -> int:
         return len(self.asset_class)
 
-    def __getitem__(self, rows: slice | Ints | Bools) -> "Panel":
-        return Panel(*(getattr(self, field.name)[rows] for field in fields(self)))
-
     def of_class(self, code: int) -> "Panel":
         return self[slice(*np.searchsorted(self.asset_class, [code, code + 1]))]
+
+    def among(self, codes: Ints) -> "Panel":
+        """Of these classes, which must ascend. They are numbered anew."""
+        some = self[np.isin(self.asset_class, codes)]
+        return replace(some, asset_class=np.searchsorted(codes, some.asset_class))
 
     def class_totals(self, values: Floats, classes: int) -> Floats:
         """Sums by class of values by asset and period, each counted for the time and the assets that it stands for."""

@@ -53,6 +53,9 @@ class Pooled:
     covariance: Floats
     shared: Usage
     own: Usage
+    portfolio: Floats
+    further_class: Floats
+    """The covariance, about `portfolio`, of the parameters of a class that was not among these."""
 
 
 def pool(evidence: Evidence, usual: Floats, shared: Ways, own: Ways) -> Pooled:
@@ -78,7 +81,17 @@ def pool(evidence: Evidence, usual: Floats, shared: Ways, own: Ways) -> Pooled:
         (covariance + covariance.mT) / 2,
         _usage(shared, portfolio_pull[None], portfolio_information),
         _usage(own, pull, own_information),
+        portfolio,
+        departure + portfolio_covariance,
     )
+
+
+def further_classes(evidence: Evidence, pooled: Pooled) -> tuple[Floats, Floats]:
+    """The mean and covariance of classes that learn from those pooled, and teach them nothing."""
+    prior = pooled.further_class
+    covariance = np.linalg.solve(np.eye(len(prior)) + prior @ evidence.information, prior[None])
+    pull = evidence.score - evidence.information @ pooled.portfolio
+    return pooled.portfolio + (covariance @ pull[..., None])[..., 0], (covariance + covariance.mT) / 2
 
 
 def _usage(ways: Ways, pull: Floats, information: Floats) -> Usage:

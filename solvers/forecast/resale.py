@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import ByRow, Floats, Ints
 from ..trend_forms import SALVAGE_FORMS
 from . import splines
 from .forms import Averaged, Span, average_forms
@@ -34,7 +34,7 @@ _ROUNDS, _SETTLED = 40, 1e-4
 
 
 @dataclass(frozen=True)
-class Resale:
+class Resale(ByRow):
     """By class."""
 
     forms: Averaged

@@ -43,6 +43,11 @@ def value(coefficients: Floats, curve: Ints, years: Floats) -> Floats:
     return np.asarray(sum(flat[first + at] * weight for at, weight in enumerate(_weights(t))))
 
 
+def each_at(coefficients: Floats, years: Floats) -> Floats:
+    """Every curve's value. `years` broadcasts against the leading axes of `coefficients`."""
+    return value(coefficients, np.arange(coefficients.size // SIZE).reshape(coefficients.shape[:-1]), years)
+
+
 def slope(coefficients: Floats, curve: Ints, years: Floats) -> Floats:
     """Of `value`, per year."""
     first, t = _place(years)
@@ -54,7 +59,7 @@ def slope(coefficients: Floats, curve: Ints, years: Floats) -> Floats:
 def root_of(covariance: Floats) -> Floats:
     """The symmetric square root of the coefficients' covariance. Draws made with it move smoothly with the data."""
     values, vectors = np.linalg.eigh(covariance)
-    return np.asarray((vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T)
+    return np.asarray((vectors * np.sqrt(np.maximum(values, 0))[..., None, :]) @ vectors.mT)
 
 
 def bends(pivot_years: float) -> Floats:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from ...solvers.arrays import Bools, Floats, Ints
+from ...solvers.arrays import Bools, ByRow, Floats, Ints
 from ...solvers.forecast import leaning, ranges
 from ...solvers.forecast.forecaster import Forecaster
 from ..fit.past import Past
@@ -24,7 +24,7 @@ _USUAL_SHARE = 0.1
 
 
 @dataclass(frozen=True)
-class Forecasts:
+class Forecasts(ByRow):
     """One row per asset, origin and year ahead. Amounts are costs a year."""
 
     asset: Ints
@@ -50,9 +50,6 @@ class Forecasts:
 
     def __len__(self) -> int:
         return len(self.asset)
-
-    def __getitem__(self, rows: Bools) -> "Forecasts":
-        return Forecasts(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def then(self, later: "Forecasts") -> "Forecasts":
         return Forecasts(*(np.concatenate([getattr(self, f.name), getattr(later, f.name)]) for f in fields(self)))
@@ -126,14 +123,12 @@ def _forecasts(
     exposure = past.costs.exposure[rows][:, periods] * (origin + np.arange(count) < len(past.price_level))
     outcome = past.costs.amount[rows][:, periods] / past.price_level[periods] / np.maximum(exposure, WHOLE_YEAR)
     panel, standing = then.observe(rows)
-    outlook = forecaster.outlook(panel, standing)
-    model, ageing, variance = np.zeros((3, len(rows), count))
-    for code in np.unique(panel.asset_class):
-        own = slice(*np.searchsorted(panel.asset_class, [code, code + 1]))
-        forecast, some = forecaster.of_class(code), outlook[own]
-        path = forecast.own_path(some, some.years_ahead(count))
-        model[own], ageing[own] = path.cost, forecast.ageing(some, some.years_ahead(count))
-        variance[own] = forecast.outcome_variance(some, count, path, np.maximum(exposure[own], WHOLE_YEAR))
+    forecast, outlook = forecaster.by_class(), forecaster.outlook(panel, standing)
+    path, ageing = (
+        forecast.own_path(outlook, outlook.years_ahead(count)),
+        forecast.ageing(outlook, outlook.years_ahead(count)),
+    )
+    model, variance = path.cost, forecast.outcome_variance(outlook, count, path, np.maximum(exposure, WHOLE_YEAR))
 
     gaps, ahead = lean_gaps(model, ageing, rules[rows]), np.broadcast_to(np.arange(count), model.shape)
     leaned: Floats = model

@@ -1,13 +1,14 @@
 """Turn each finding of the gate into a caveat on the assets that it touches."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
 
-from ..fit.caveats import NO_PRICE
-from ..fit.fitted import FittedClass
-from ..fit.model import HIGH, LOW, MEDIUM, Caveat
+from ..fit.caveats import HIGH, LOW, MEDIUM, Caveat
+from ..fit.fleet import Fleet
+from ..fit.weaknesses import NO_PRICE
 from ..portfolio.findings import Touch
 from ..portfolio.register import Register
 
@@ -36,27 +37,24 @@ _POOLED_TABLES = ("salvage", "lifetimes")
 _HISTORY_TABLES = ("maintenance", "usage", "salvage")
 
 
-def with_gate_doubts(classes: list[FittedClass], touches: Sequence[Touch], register: Register) -> list[FittedClass]:
-    by_code = {entry.code: entry for entry in classes}
+def with_gate_doubts(fleet: Fleet, touches: Sequence[Touch], register: Register) -> Fleet:
+    # A rule may touch each of thousands of classes apart, so those that say the same are taken together.
+    alike: dict[tuple[Caveat, bool, bool, bool], list[Touch]] = defaultdict(list)
     for touch in touches:
-        caveat = _caveat(touch)
-        is_touched = np.zeros(len(register), dtype=bool)
-        if touch.asset_ids is not None:
-            positions = register.find(pa.chunked_array([touch.asset_ids]))
-            is_touched[positions[positions >= 0]] = True
-            codes = np.unique(register.asset_class[is_touched]).tolist()
-        elif touch.asset_classes is not None:
-            codes = np.unique(register.find_class(pa.chunked_array([touch.asset_classes]))).tolist()
+        is_of_history = touch.table in _HISTORY_TABLES
+        alike[_caveat(touch), is_of_history, touch.asset_ids is not None, touch.asset_classes is not None].append(touch)
+    for (caveat, is_of_history, names_assets, names_classes), group in alike.items():
+        concerns = ~(fleet.classes.is_typed & is_of_history)
+        if names_assets:
+            positions = register.find(pa.chunked_array([touch.asset_ids for touch in group]))
+            is_named = np.isin(fleet.assets.position, positions, kind="table")
+            fleet = fleet.with_asset_caveat(caveat, is_named & concerns[fleet.assets.asset_class])
+        elif names_classes:
+            codes = register.find_class(pa.chunked_array([touch.asset_classes for touch in group]))
+            fleet = fleet.with_class_caveat(caveat, concerns & np.isin(fleet.classes.code, codes))
         else:
-            codes = list(by_code)
-        for entry in (by_code[code] for code in codes if code in by_code):
-            if entry.model.is_typed and touch.table in _HISTORY_TABLES:
-                continue
-            if touch.asset_ids is None:
-                by_code[entry.code] = entry.with_caveats(caveat)
-            else:
-                by_code[entry.code] = entry.with_doubt(caveat, is_touched[entry.assets.position])
-    return list(by_code.values())
+            fleet = fleet.with_class_caveat(caveat, concerns)
+    return fleet
 
 
 def _caveat(touch: Touch) -> Caveat:

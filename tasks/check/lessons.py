@@ -6,8 +6,9 @@ import numpy as np
 
 from ...solvers.arrays import Floats
 from ...solvers.forecast import leaning
-from ..fit.fitted import FittedClass
-from ..fit.model import LOW, MEDIUM, Caveat
+from ..fit.caveats import HIGH, LOW, MEDIUM, Caveat, Caveats
+from ..fit.fitted import Fitted
+from ..fit.fleet import Fleet
 from ..fit.past import Past
 from ..portfolio.findings import Notebook
 from ..study.errors import some_of
@@ -20,38 +21,43 @@ from .simple_rules import RULES, simple_forecasts
 _BETTER, _FAR_BETTER = 1.02, 1.25
 #: Forecasts have run clearly high or low from a factor of 1.25, and two standard errors.
 _CLEAR_BIAS = 1.25
+#: Assets whose lean is worked out at once, which bounds the memory.
+_ASSETS_AT_ONCE = 50_000
 UNTESTED = Caveat("the history is too short to test the forecast on", MEDIUM)
 
 
-def apply_lessons(classes: list[FittedClass], past: Past, forecasts: Forecasts, notes: Notebook) -> list[FittedClass]:
-    lessons, rules = Lessons.of(forecasts, past.classes), simple_forecasts(past)
-    caveats = _caveats(forecasts, past.classes)
-    if names := [entry.model.name for entry in classes if caveats[entry.code]]:
+def apply_lessons(fitted: Fitted, past: Past, forecasts: Forecasts, notes: Notebook) -> Fitted:
+    classes, lessons = fitted.fleet.classes, Lessons.of(forecasts, past.classes)
+    caveats, weights = _caveats(forecasts, past.classes)[classes.code], lessons.lean[classes.code]
+    if names := classes.name[caveats.ceilings() < HIGH].tolist():
         notes.caution(
             "weak_backtest",
             "maintenance",
             f"Tested on past years, the forecasts for {some_of(names)} lost to a simple rule, or ran clearly high or "
             "low (`backtest`). They now lean on what did better, and their confidence is lower.",
         )
-    return [_taught(entry, lessons, rules).with_caveats(*caveats[entry.code]) for entry in classes]
-
-
-def _taught(entry: FittedClass, lessons: Lessons, rules: Floats) -> FittedClass:
-    forecast, outlook, weights = entry.model.forecast, entry.assets.outlook, lessons.lean[entry.code]
-    if forecast is None or outlook is None:
-        return entry
-    years = outlook.years_ahead(leaning.YEARS)
-    model = forecast.own_path(outlook, years).cost
-    gaps = lean_gaps(model, forecast.ageing(outlook, years), rules[entry.assets.position])
-    return replace(
-        entry,
-        model=replace(entry.model, range_scores=lessons.range_scores[entry.code]),
-        assets=replace(entry.assets, lean=leaning.lean_factor(model, gaps, weights)),
-        summary=entry.summary | {"lean_on_rules": weights[: len(RULES)].sum(), "lean_on_no_ageing": weights[-1]},
+    fleet = Fleet(
+        replace(classes, range_scores=lessons.range_scores[classes.code], caveats=classes.caveats.then(caveats)),
+        replace(fitted.fleet.assets, lean=_lean(fitted.fleet, weights, simple_forecasts(past))),
     )
+    shown = np.where(classes.is_typed[:, None], np.nan, weights)
+    summary = replace(fitted.summary, lean_on_rules=shown[:, : len(RULES)].sum(axis=1), lean_on_no_ageing=shown[:, -1])
+    return replace(fitted, fleet=fleet, summary=summary)
 
 
-def _caveats(forecasts: Forecasts, classes: int) -> list[list[Caveat]]:
+def _lean(fleet: Fleet, weights: Floats, rules: Floats) -> Floats:
+    forecast, assets, lean = fleet.classes.forecast, fleet.assets, fleet.assets.lean.copy()
+    assert forecast is not None and assets.outlook is not None
+    for rows in (slice(at, at + _ASSETS_AT_ONCE) for at in range(0, len(fleet), _ASSETS_AT_ONCE)):
+        outlook = assets.outlook[rows]
+        years = outlook.years_ahead(leaning.YEARS)
+        model = forecast.own_path(outlook, years).cost
+        gaps = lean_gaps(model, forecast.ageing(outlook, years), rules[assets.position[rows]])
+        lean[rows] = leaning.lean_factor(model, gaps, weights[outlook.of])
+    return lean
+
+
+def _caveats(forecasts: Forecasts, classes: int) -> Caveats:
     """By class."""
     of = forecasts.asset_class
     assets, first, position = np.unique(forecasts.asset, return_index=True, return_inverse=True)
@@ -76,11 +82,14 @@ def _caveats(forecasts: Forecasts, classes: int) -> list[list[Caveat]]:
     is_biased = (np.maximum(foreseen, spent) > _CLEAR_BIAS * np.minimum(foreseen, spent)) & (
         np.abs(in_errors(ours)) > 2
     )
-    caveats: list[list[Caveat]] = [[] for _ in range(classes)]
-    for code in np.flatnonzero(is_beaten):
-        text = f'the rule "{RULES[best[code]]}" has forecast its class\'s costs better than the model'
-        caveats[code].append(Caveat(text, LOW if excess[code] > _FAR_BETTER else MEDIUM))
-    for code in np.flatnonzero(is_biased):
-        side = "high" if foreseen[code] > spent[code] else "low"
-        caveats[code].append(Caveat(f"past forecasts for its class ran too {side}", MEDIUM))
-    return caveats
+    beaten, biased = np.flatnonzero(is_beaten), np.flatnonzero(is_biased)
+    by_rule = [
+        Caveat(
+            f'the rule "{RULES[best[code]]}" has forecast its class\'s costs better than the model',
+            LOW if excess[code] > _FAR_BETTER else MEDIUM,
+        )
+        for code in beaten
+    ]
+    sides = np.where(foreseen > spent, "high", "low")[biased]
+    by_bias = [Caveat(f"past forecasts for its class ran too {side}", MEDIUM) for side in sides]
+    return Caveats.none(classes).adding_own(beaten, by_rule).adding_own(biased, by_bias)

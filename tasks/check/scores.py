@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...solvers.arrays import Floats, Ints
-from ..schema.results import RESULTS
+from ..schema.fit_tables import Backtest
 from .backtest import Forecasts
 from .simple_rules import RULES
 
@@ -41,13 +41,12 @@ def _rows(forecasts: Forecasts, group: Ints, names: Sequence[str | None], years:
     count, spent = total(None), total(forecasts.outcome)
     foreseen = np.column_stack([total(values) for values in by_method(forecasts).T])
     at, method = np.nonzero(np.broadcast_to(count[:, None], foreseen.shape))
-    columns = {
-        "asset_class": pa.array(names, pa.string()).take(at // years),
-        "years_ahead": at % years + 1,
-        "method": pa.array(METHODS).take(method),
-        "forecasts": count[at],
-        "error": errors_by(forecasts, group, len(count))[at, method],
-        "bias": foreseen[at, method] / np.where(spent > 0, spent, np.nan)[at] - 1,
-        "range_held": np.where(method == 0, total(forecasts.is_held.astype(float))[at] / count[at], np.nan),
-    }
-    return RESULTS["backtest"].build(len(at), columns)
+    return Backtest(
+        asset_class=pa.array(names, pa.string()).take(at // years),
+        years_ahead=at % years + 1,
+        method=pa.array(METHODS).take(method),
+        forecasts=count[at],
+        error=errors_by(forecasts, group, len(count))[at, method],
+        bias=foreseen[at, method] / np.where(spent > 0, spent, np.nan)[at] - 1,
+        range_held=np.where(method == 0, total(forecasts.is_held.astype(float))[at] / count[at], np.nan),
+    ).to_arrow()

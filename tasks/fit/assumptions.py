@@ -7,10 +7,10 @@ from ..portfolio.portfolio import Portfolio
 from ..portfolio.wording import counted
 from ..study.errors import some_of
 from ..study.settings import StudySection
-from .caveats import BORROWED_SALVAGE, FALLS, NO_HISTORY, NO_RISE, NO_SALVAGE, ONE_YEAR, RISK_LEFT_OUT
 from .fitted import Fitted
 from .prices import PRICE_SOURCES
 from .running_cost import RunningCosts
+from .weaknesses import BORROWED_SALVAGE, FALLS, NO_HISTORY, NO_RISE, NO_SALVAGE, ONE_YEAR, RISK_LEFT_OUT
 
 #: For each caveat that is also a warning: its rule, its input, and what to tell.
 _WARNINGS = {
@@ -47,25 +47,27 @@ _JUMP = 0.12
 def state_assumptions(
     portfolio: Portfolio, fitted: Fitted, costs: RunningCosts | None, study: StudySection, notes: Notebook
 ) -> None:
+    classes, register = fitted.fleet.classes, portfolio.register
     for caveat, (rule, table, text) in _WARNINGS.items():
-        if names := [entry.model.name for entry in fitted.classes if caveat in entry.model.caveats]:
+        if names := classes.name[classes.caveats.hold(caveat)].tolist():
             hint = _USAGE_HINT if caveat in (NO_RISE, FALLS) and not portfolio.usage else ""
             notes.caution(rule, table, text.format(some_of(names)) + hint)
-    for position, reason in fitted.unjudged:
-        name = portfolio.register.class_names[portfolio.register.asset_class[position[0]]]
-        notes.caution(
-            "no_answer", "assets", f"No answer for {counted(len(position), 'asset')} of class {name}. {reason}"
-        )
+    codes, first, counts = np.unique(
+        register.asset_class[fitted.unjudged.position], return_index=True, return_counts=True
+    )
+    for code, reason, count in zip(codes, fitted.unjudged.reason[first], counts.tolist(), strict=True):
+        name = register.class_names[code]
+        notes.caution("no_answer", "assets", f"No answer for {counted(count, 'asset')} of class {name}. {reason}")
     if "discount_rate" not in study.model_fields_set:
         notes.assume(
             "study", f"The discount rate is the default of {study.discount_rate.value:.0%} (study.discount_rate)."
         )
-    if any(entry.model.max_age_is_default for entry in fitted.classes):
+    if classes.max_age_is_default.any():
         notes.assume("study", f"An asset must go at the default age of {study.max_age_years} (study.max_age_years).")
-    if any(NO_SALVAGE in entry.model.caveats for entry in fitted.classes):
+    if classes.caveats.hold(NO_SALVAGE).any():
         notes.assume("salvage", "With no salvage input, assets are taken to have no resale value.")
     first_estimated = PRICE_SOURCES.index("purchase_cost")
-    if estimated := sum(int(np.sum(entry.assets.price_source >= first_estimated)) for entry in fitted.classes):
+    if estimated := int(np.sum(fitted.fleet.assets.price_source >= first_estimated)):
         notes.assume(
             "assets",
             f"For {counted(estimated, 'asset')}, the price of a new one is the purchase cost brought up to date "

@@ -1,40 +1,64 @@
-"""Where a fit is weak in ways that its draws cannot see."""
+"""What an answer rests on that its ranges cannot measure."""
 
-from .fitted import FittedClass
-from .model import LOW, MEDIUM, Caveat, Failures
-from .prices import PRICE_SOURCES
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-NO_RISE = Caveat("its class's cost does not rise with age", LOW)
-FALLS = Caveat("its class's cost falls after a peak, perhaps because old assets are used less", LOW)
-NO_HISTORY = Caveat("its class has no cost history, so the portfolio's curve is used", LOW)
-THIN = Caveat("its class has little history", MEDIUM)
-SCANT = Caveat("its class has next to no history", LOW)
-ONE_YEAR = Caveat("ageing is inferred from comparing assets, not from following them", MEDIUM)
-NO_SALVAGE = Caveat("resale value is taken as zero", MEDIUM)
-BORROWED_SALVAGE = Caveat("resale value is taken from other classes", MEDIUM)
-RISK_LEFT_OUT = Caveat("its class's `failure_cost` is not counted, for want of a lifetime", LOW)
+import numpy as np
+import pyarrow as pa
 
-NO_PRICE = Caveat("its price is unknown", MEDIUM)
-_NO_OWN_HISTORY = Caveat("it has no cost history of its own", MEDIUM)
-_LOOKS_DEAR = Caveat("it looks dear on under two years of history", LOW)
-_MAY_BE_DUTY = Caveat("it costs over twice what its like do, and if its duty is the cause, so will a new one", LOW)
-#: An asset looks dear from this factor on its class's cost, and has little history under this many years.
-_DEAR, _LITTLE_YEARS = 1.15, 2
-#: From this factor, and with no `usage` to tell, its duty or its kind is as likely a cause as its condition.
-_FAR_DEARER = 2.0
+from ...solvers.arrays import Bools, ByRow, Ints
+
+LOW, MEDIUM, HIGH = range(3)
 
 
-def with_fit_caveats(entry: FittedClass) -> FittedClass:
-    model, assets = entry.model, entry.assets
-    if "failure_cost" in model.typed and not isinstance(model.failures, Failures):
-        entry = entry.with_caveats(RISK_LEFT_OUT)
-    elif "failure_cost" in model.typed and isinstance(model.failures, Failures) and (note := model.failures.note):
-        entry = entry.with_caveats(Caveat(note[0].lower() + note[1:].rstrip(". ").replace(". ", ": "), MEDIUM))
-    entry = entry.with_doubt(NO_PRICE, assets.price_source == PRICE_SOURCES.index("class_median"))
-    if model.forecast and assets.outlook:
-        entry = entry.with_doubt(_NO_OWN_HISTORY, (assets.history_years == 0) & (assets.age > 0))
-        level = model.forecast.own_path(assets.outlook, assets.outlook.years_ahead(1)).own_level[:, 0]
-        entry = entry.with_doubt(_LOOKS_DEAR, (level > _DEAR) & (assets.history_years < _LITTLE_YEARS))
-        if entry.summary.get("usage_exponent") is None:
-            entry = entry.with_doubt(_MAY_BE_DUTY, level > _FAR_DEARER)
-    return entry
+@dataclass(frozen=True)
+class Caveat:
+    text: str
+    ceiling: int
+    """The highest `confidence_level` that it allows."""
+    binds_rule: bool = False
+    """It holds also for an asset that the owner's maximum age sends off, whatever its curves say."""
+
+
+@dataclass(frozen=True)
+class Caveats(ByRow):
+    """A list of caveats for each class, or each asset. Most share a few lists, so each is held once."""
+
+    lists: tuple[tuple[Caveat, ...], ...]
+    index: Ints
+    """By row: which of `lists` it has."""
+
+    @staticmethod
+    def none(rows: int) -> "Caveats":
+        return Caveats(((),), np.zeros(rows, dtype=int))
+
+    def adding(self, caveat: Caveat, holds: Bools) -> "Caveats":
+        return self.then(Caveats(((), (caveat,)), holds.astype(int))) if holds.any() else self
+
+    def adding_own(self, rows: Ints, caveats: Sequence[Caveat]) -> "Caveats":
+        """One for each of `rows`."""
+        index = np.zeros_like(self.index)
+        index[rows] = np.arange(1, len(rows) + 1)
+        return self.then(Caveats(((), *((caveat,) for caveat in caveats)), index))
+
+    def then(self, later: "Caveats") -> "Caveats":
+        """Each row's list, followed by its list in `later`."""
+        pairs, pair = np.unique(self.index * len(later.lists) + later.index, return_inverse=True)
+        joined = [
+            tuple(dict.fromkeys(self.lists[first] + later.lists[second]))
+            for first, second in zip(*np.divmod(pairs, len(later.lists)), strict=True)
+        ]
+        places = {held: place for place, held in enumerate(dict.fromkeys(joined))}
+        return Caveats(tuple(places), np.array([places[held] for held in joined], dtype=int)[pair])
+
+    def hold(self, caveat: Caveat) -> Bools:
+        return np.array([caveat in held for held in self.lists], dtype=bool)[self.index]
+
+    def texts(self) -> pa.Array:
+        texts = ["; ".join(dict.fromkeys(caveat.text for caveat in held)) or None for held in self.lists]
+        return pa.array(texts, pa.string()).take(self.index)
+
+    def ceilings(self, on_rule: bool = False) -> Ints:
+        """The highest level that each row's list allows. `on_rule` counts only those that bind a rule's answer."""
+        ceilings = [min((c.ceiling for c in held if c.binds_rule or not on_rule), default=HIGH) for held in self.lists]
+        return np.array(ceilings, dtype=int)[self.index]

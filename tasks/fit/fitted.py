@@ -1,54 +1,51 @@
 """The result of fitting a portfolio."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
-import numpy as np
 import pyarrow as pa
 
-from ...solvers.arrays import Bools, Ints
-from .model import Assets, Caveat, ClassModel, Draws
+from ...solvers.arrays import Floats, Ints, Texts
+from ..schema.fit_tables import ClassSummary
+from .draws import Draws
+from .fleet import Assets, Fleet
 from .money import Money
 from .past import Past
 
-#: The bits of `Assets.doubts`, with two to spare for the solve step.
-_MOST_ASSET_CAVEATS = 60
+
+@dataclass(frozen=True)
+class Unjudged:
+    """Assets in service that get no answer."""
+
+    position: Ints
+    """In the register."""
+    reason: Texts
 
 
 @dataclass(frozen=True)
-class FittedClass:
-    code: int
-    """In the register."""
-    model: ClassModel
-    assets: Assets
-    typical: Assets
-    """One new asset of median price, at the mean workload."""
-    observed: dict[str, Any]
-    """The columns of `cost_curves` that show the data, by age 0…n."""
-    summary: dict[str, Any]
-    """The columns of `class_summary` that the fit knows."""
+class Observed:
+    """By class and year of life: the mean cost on record for a typical asset, and the asset-years behind it."""
 
-    def with_caveats(self, *caveats: Caveat) -> "FittedClass":
-        return replace(self, model=replace(self.model, caveats=tuple(dict.fromkeys((*self.model.caveats, *caveats)))))
-
-    def with_doubt(self, caveat: Caveat, holds: Bools) -> "FittedClass":
-        """With a caveat on some of its assets."""
-        known = self.model.asset_caveats
-        if not holds.any() or (caveat not in known and len(known) == _MOST_ASSET_CAVEATS):
-            return self
-        known = known if caveat in known else (*known, caveat)
-        doubts = self.assets.doubts | holds.astype(np.int64) << known.index(caveat)
-        return replace(self, model=replace(self.model, asset_caveats=known), assets=replace(self.assets, doubts=doubts))
+    running_cost: Floats
+    years: Floats
 
 
 @dataclass(frozen=True)
 class Fitted:
     money: Money
     draws: Draws
-    classes: list[FittedClass]
-    unjudged: list[tuple[Ints, str]]
-    """Register positions that get no answer, and why."""
+    fleet: Fleet
+    """In the order of the classes."""
+    typical_assets: Assets
+    """For each class, one new asset of median price at the mean workload."""
+    summary: ClassSummary
+    """With the columns that are known so far."""
+    observed: Observed
+    unjudged: Unjudged
     tables: dict[str, pa.Table]
     """The result tables that are known before any asset is solved."""
     past: Past | None
     """The history that the costs were fitted to, until the check has had it."""
+
+    @property
+    def typical(self) -> Fleet:
+        return Fleet(self.fleet.classes, self.typical_assets)

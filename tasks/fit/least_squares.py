@@ -1,30 +1,48 @@
 """A form's plain least-squares fit in statsmodels, as the paper prescribes it, with diagnostics."""
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ...solvers.arrays import Floats, Ints
+from ...solvers.arrays import Bools, Floats, Ints
 from ...solvers.trend_forms import Form
 
 
 @dataclass(frozen=True)
 class Trend:
-    """One fitted series, as the `trends` table shows it."""
+    """One form fitted to a series, as the `trends` table shows it. Arrays may have the classes on a first axis."""
 
     form: Form
     coefficients: Floats
+    """By term. NaN for one that is left out."""
     standard_errors: Floats
-    observations: int
-    r_squared: float = np.nan
-    rmse: float = np.nan
-    durbin_watson: float = np.nan
+    observations: Ints | int
+    r_squared: Floats | float = np.nan
+    rmse: Floats | float = np.nan
+    durbin_watson: Floats | float = np.nan
     method: str = "least_squares"
-    held_out_error: float = np.nan
-    is_used: bool = False
-    weight: float = np.nan
+    held_out_error: Floats | float = np.nan
+    is_used: Bools | bool = False
+    weight: Floats | float = np.nan
+
+
+def stacked(trends: Mapping[int, Trend | None], classes: int) -> list[Trend]:
+    """From plain fits of one form, by class, to one with a row for every class. Empty if there is none."""
+    found = {code: trend for code, trend in trends.items() if trend}
+    if not found:
+        return []
+
+    def by_class(name: str) -> Any:
+        values = np.array([getattr(trend, name) for trend in found.values()])
+        every = np.full((classes, *values.shape[1:]), np.nan)
+        every[list(found)] = values
+        return every
+
+    names = ("coefficients", "standard_errors", "observations", "r_squared", "rmse", "durbin_watson")
+    return [replace(next(iter(found.values())), **{name: by_class(name) for name in names})]
 
 
 def regress(response: Floats, design: Floats, weights: Floats | None = None, groups: Ints | None = None) -> Any:

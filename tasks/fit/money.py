@@ -3,14 +3,13 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pyarrow as pa
 
 from ...solvers.arrays import Floats
 from ...solvers.trend_forms import INFLATION_FORM
 from ..portfolio.findings import Findings, Notebook
 from ..portfolio.portfolio import Portfolio
 from ..portfolio.timeline import end_of
-from ..schema.results import RESULTS
+from ..schema.fit_tables import Inflation
 from ..study import limits
 from ..study.settings import Settings
 from .least_squares import Trend, least_squares_trend
@@ -31,7 +30,7 @@ class Money:
     future: Floats
     """Inflation in plan years 0, 1, 2…"""
     trend: Trend | None
-    table: pa.Table
+    table: Inflation
 
     def level(self, time: Floats) -> Floats:
         """The price level of the calendar year that holds `time`."""
@@ -42,10 +41,7 @@ class Money:
         return np.exp(np.interp(start, self.years, self.log_level))
 
 
-def constant_money(
-    portfolio: Portfolio,
-    settings: Settings,
-) -> tuple[Money, Findings]:
+def constant_money(portfolio: Portfolio, settings: Settings) -> tuple[Money, Findings]:
     notes = Notebook(settings.gate.rules)
     study, published = settings.study, portfolio.inflation
     this_year = study.as_of.year
@@ -102,14 +98,13 @@ def constant_money(
             "the horizon.",
         )
     shown = years < first_ahead + study.horizon_years
-    columns = {
-        "year": years,
-        "rate": rate,
-        "is_forecast": years > last,
-        "source": source,
-        "price_level": np.exp(log_level),
-    }
-    table = RESULTS["inflation"].build(int(shown.sum()), {name: values[shown] for name, values in columns.items()})
+    table = Inflation(
+        year=years[shown],
+        rate=rate[shown],
+        is_forecast=years[shown] > last,
+        source=source[shown],
+        price_level=np.exp(log_level[shown]),
+    )
     trend = trend and replace(trend, is_used=study.future_inflation is None)
     return Money(years.astype(float), log_level, future, trend, table), notes.findings()
 

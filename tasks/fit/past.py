@@ -1,6 +1,5 @@
 """The cost history as it stood on some day, and the arrays that the forecast takes from it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -19,6 +18,7 @@ from ..portfolio.timeline import DAY, whole_years
 from ..study import limits
 from .money import Money
 from .prices import Prices
+from .typed import Typed
 from .workload import ClassUse, Workload, workload
 
 #: An asset whose date is a year alone, or that was fitted out first, may bear months of cost on days of service.
@@ -197,17 +197,15 @@ def lots(register: Register, seed: int) -> Floats:
     return np.asarray(pd.util.hash_array(ids, hash_key=f"{seed:016}", categorize=False) / 2.0**64)
 
 
-def past_of(portfolio: Portfolio, costs: History, prices: Sequence[Prices], money: Money, lot: Floats) -> Past:
+def past_of(portfolio: Portfolio, costs: History, prices: Prices, typed: Typed, money: Money, lot: Floats) -> Past:
     """With a row for each asset of the register, and a last class with no assets, which stands for the portfolio."""
-    register, codes = portfolio.register, range(len(prices))
-    size = np.concatenate([of_class.size for of_class in prices])
+    register, codes, size = portfolio.register, range(len(prices.drift)), prices.size
     teaches = ~register.odd_price
     # Costs of zero throughout a class are costs that were not recorded.
-    is_costed = np.bincount(register.asset_class, costs.amount.sum(axis=1) * teaches, len(prices)) > 0
+    is_costed = np.bincount(register.asset_class, costs.amount.sum(axis=1) * teaches, len(codes)) > 0
     is_fitted = (is_costed & ~np.isin(codes, list(portfolio.curves)))[register.asset_class] & ~np.isnan(size)
     if costs.exposure[~is_fitted].any():
         costs = replace(costs, exposure=costs.exposure * is_fitted[:, None], amount=costs.amount * is_fitted[:, None])
-    typed = [portfolio.classes.get(code, {}).get("rebuild_years") for code in codes]
     return Past(
         now=register.now,
         asset_class=register.asset_class,
@@ -220,8 +218,8 @@ def past_of(portfolio: Portfolio, costs: History, prices: Sequence[Prices], mone
         price_level=money.level_of_year_from(costs.first_year + np.arange(costs.amount.shape[1])),
         usage=portfolio.usage,
         rebuilds=portfolio.rebuilds or Rebuilds(np.zeros(0, int), np.zeros(0)),
-        usual_price=np.nan_to_num([*(np.median(of_class.size) for of_class in prices), 1.0], nan=1.0),
-        typed_rebuild_years=np.array([*(figure.value if figure else np.nan for figure in typed), np.nan]),
+        usual_price=np.nan_to_num(np.append(prices.usual_size, np.nan), nan=1.0),
+        typed_rebuild_years=np.append(typed.rebuild_years.value, np.nan),
     )
 
 

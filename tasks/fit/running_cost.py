@@ -9,18 +9,13 @@ from ...solvers.arrays import Floats, Ints
 from ...solvers.forecast.forecaster import Forecaster
 from ...solvers.forecast.outlook import Outlook
 from ...solvers.forecast.panel import Panel
-from ..schema.results import RESULTS
+from ..schema.fit_tables import CostHistory
 from ..study import limits
-from .model import Curve, Draws
 from .past import Past
 
 #: The curves are fitted to about this many asset-years, which settle them to a percent or two.
 _FITTED_CELLS = 100_000
 _CELLS_AT_ONCE = 100_000
-#: No model is exactly right. Its level, and its slope across the class's ages, may be off by about this share.
-_MISFIT = 0.03
-#: A decision rests on the shop rates of about this many years ahead.
-_DECIDING_YEARS = 3
 
 
 @dataclass(frozen=True)
@@ -41,11 +36,6 @@ class RunningCosts:
     """By class: how many asset-periods it has."""
     history: pa.Table
     """The `cost_history` table."""
-
-    def rows_of(self, positions: Ints) -> slice:
-        """`positions` are all of one class's assets in service."""
-        first = int(np.searchsorted(self.serving, positions[0]))
-        return slice(first, first + len(positions))
 
 
 def fit_running_costs(past: Past, ids: pa.Array, paper_only: bool) -> RunningCosts | None:
@@ -87,21 +77,10 @@ def fit_running_costs(past: Past, ids: pa.Array, paper_only: bool) -> RunningCos
 
 def _history_rows(past: Past, rows: Ints, years: Floats, ids: pa.Array) -> pa.Table:
     asset, period = np.nonzero(past.costs.exposure[rows])
-    columns = {
-        "asset_id": ids.take(rows[asset]),
-        "year": past.costs.first_name + period,
-        "age_years": years[asset, period] - 0.5,
-        "exposure_years": past.costs.exposure[rows[asset], period],
-        "cost": past.costs.amount[rows[asset], period] / past.price_level[period],
-    }
-    return RESULTS["cost_history"].build(len(asset), columns)
-
-
-def running_curve(forecaster: Forecaster, code: int, ages: int, draws: Draws) -> Curve:
-    """Of a new asset at the class's mean workload, as a share of the usual price."""
-    forecast, years, misfit = forecaster.of_class(code), np.maximum(np.arange(ages + 1), 1), draws.normal("misfit")
-    level_doubt = np.sqrt(_MISFIT**2 + _DECIDING_YEARS * forecast.step_variance)
-    log_misfit = level_doubt * misfit[:, :1] + _MISFIT * misfit[:, 1:2] * forecast.tilt(years)
-    factors = draws.curve_factors("running_curve", forecast.curve_covariance, years.astype(float))
-    curve = forecast.curve(years)
-    return Curve(curve, curve * factors * np.exp(log_misfit))
+    return CostHistory(
+        asset_id=ids.take(rows[asset]),
+        year=past.costs.first_name + period,
+        age_years=years[asset, period] - 0.5,
+        exposure_years=past.costs.exposure[rows[asset], period],
+        cost=past.costs.amount[rows[asset], period] / past.price_level[period],
+    ).to_arrow()

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...solvers.arrays import Floats
 from ...solvers.forecast.forecaster import Forecaster
 from ...solvers.forecast.panel import Panel
 from .least_squares import regress
@@ -12,19 +13,23 @@ _LEAST_ASSETS, _LEAST_VINTAGES = 30, 5
 _CLEAR_ERRORS, _LEAST_CHANGE, _MOST_CHANGE = 3, 0.002, 0.15
 
 
-def vintage_advance(forecaster: Forecaster, panel: Panel) -> float | None:
-    """For the panel of one class. Nothing unless later vintages clearly differ.
+def vintage_advances(forecaster: Forecaster, panel: Panel, classes: int) -> Floats:
+    """By class. NaN unless later vintages clearly differ.
 
     Only assets followed from new count: among the others, the bad ones of old vintages are gone.
     """
-    panel = panel[panel.entry_age < 1]
-    if len(panel) < _LEAST_ASSETS:
-        return None
+    panel, advances = panel[panel.entry_age < 1], np.full(classes, np.nan)
+    for code in np.flatnonzero(np.bincount(panel.asset_class) >= _LEAST_ASSETS).tolist():
+        advances[code] = _advance(forecaster, panel.of_class(code))
+    return advances
+
+
+def _advance(forecaster: Forecaster, panel: Panel) -> float:
     asset, period = np.nonzero(panel.exposure * ~panel.is_start)
     years = panel.years[asset, period]
     vintage = period - years
     if len(np.unique(np.round(vintage))) < _LEAST_VINTAGES or np.ptp(period) == 0:
-        return None
+        return np.nan
     model = forecaster.fit.model
     # A steady drift of the calendar is the same thing as a drift of the vintages. Its jumps are not.
     drift = np.median(np.diff(model.calendar[panel.asset_class[0], period.min() : period.max() + 1]))
@@ -35,4 +40,4 @@ def vintage_advance(forecaster: Forecaster, panel: Panel) -> float | None:
     fit = regress(ratio, design, weight, asset)
     change = float(fit.params[0] / max(np.average(ratio, weights=weight), 1e-300))
     is_clear = abs(fit.params[0]) > _CLEAR_ERRORS * fit.bse[0] and abs(change) > _LEAST_CHANGE
-    return float(np.exp(np.clip(change, -_MOST_CHANGE, _MOST_CHANGE))) if is_clear else None
+    return float(np.exp(np.clip(change, -_MOST_CHANGE, _MOST_CHANGE))) if is_clear else np.nan

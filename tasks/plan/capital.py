@@ -9,9 +9,9 @@ import pyarrow.compute as pc
 from ...solvers.arrays import Floats, Ints, pick
 from ...solvers.capital_plan import Plan, capital_plan, purchase_years
 from ..portfolio.findings import Notebook
-from ..schema.results import RESULTS
+from ..schema.plan_tables import CapitalPlan, PlanSummary, PlanYears
+from ..solve.choices import Choices
 from ..solve.economy import Economy
-from ..solve.partitions import Choices
 from ..solve.uncertainty import range_of
 from ..study.settings import Settings
 
@@ -81,24 +81,23 @@ def make_plan(choices: Choices, economy: Economy, pins: Ints, budget_factor: flo
     return Planned(choices, economy, pins, budget, plan)
 
 
-def purchase_rows(planned: Planned, recommendations: pa.Table) -> pa.Table:
+def purchase_rows(planned: Planned, recommendations: pa.Table) -> CapitalPlan:
     choices, year = planned.choices, planned.plan.year
     spending = planned.spending(year)
     when, asset = np.nonzero(spending.T)
     number = (when - year[asset]) // choices.successor_life[asset] + 1
     first = number == 1
-    columns = {
-        "asset_id": recommendations["asset_id"].take(asset),
-        "asset_class": recommendations["asset_class"].take(asset),
-        "year": planned.economy.study.first_plan_year + when,
-        "cost": spending[asset, when],
-        "purchase_number": number,
-        "years_from_best": (year - choices.best)[asset] * first,
-        "delay_cost": pick(choices.delay_cost, year)[asset] * first,
-        "is_pinned": (planned.pins != FREE)[asset] & first,
-        "is_overdue": planned.plan.overdue[asset] & first,
-    }
-    return RESULTS["capital_plan"].build(len(asset), columns)
+    return CapitalPlan(
+        asset_id=recommendations["asset_id"].take(asset),
+        asset_class=recommendations["asset_class"].take(asset),
+        year=planned.economy.study.first_plan_year + when,
+        cost=spending[asset, when],
+        purchase_number=number,
+        years_from_best=(year - choices.best)[asset] * first,
+        delay_cost=pick(choices.delay_cost, year)[asset] * first,
+        is_pinned=(planned.pins != FREE)[asset] & first,
+        is_overdue=planned.plan.overdue[asset] & first,
+    )
 
 
 def need_draws(planned: Planned, shifts: Floats) -> Floats:
@@ -106,13 +105,13 @@ def need_draws(planned: Planned, shifts: Floats) -> Floats:
     return np.maximum(planned.need + shifts * planned.economy.price_index, 0)
 
 
-def need_columns(need: Floats, draws: Floats) -> dict[str, Floats]:
+def _with_range(need: Floats, draws: Floats) -> tuple[Floats, Floats]:
     """`draws` has them on its first axis."""
-    low, high = range_of(draws.T)
-    return {"need": need, "need_low": np.minimum(low, need), "need_high": np.maximum(high, need)}
+    low, high = range_of(draws)
+    return np.minimum(low, need), np.maximum(high, need)
 
 
-def year_rows(planned: Planned, needs: Floats, notes: Notebook) -> pa.Table:
+def year_rows(planned: Planned, needs: Floats, notes: Notebook) -> PlanYears:
     choices, plan, study = planned.choices, planned.plan, planned.economy.study
     years, year = np.arange(study.horizon_years), plan.year[:, None]
     spending, prices = planned.spending(plan.year), choices.price[:, None] * planned.economy.price_index
@@ -128,28 +127,34 @@ def year_rows(planned: Planned, needs: Floats, notes: Notebook) -> pa.Table:
         )
         message = f"The budget leaves {plan.overdue.sum():,} of the assets past their maximum age or pin"
         notes.caution("budget_shortfall", "study", f"{message}: {short}." if short else f"{message}.")
-    columns = {
-        "year": study.first_plan_year + years,
-        "budget": planned.budget,
-        **need_columns(planned.need, needs),
-        "spend": plan.spend,
-        "purchases": np.count_nonzero(spending, axis=0),
-        "backlog_assets": waiting.sum(axis=0),
-        "backlog_cost": (prices * waiting).sum(axis=0),
-        "shortfall": shortfall,
-        "mean_age_years": age.mean(axis=0),
-    }
-    return RESULTS["plan_years"].build(len(years), columns)
+    low, high = _with_range(planned.need, needs)
+    return PlanYears(
+        year=study.first_plan_year + years,
+        budget=planned.budget,
+        need=planned.need,
+        need_low=low,
+        need_high=high,
+        spend=plan.spend,
+        purchases=np.count_nonzero(spending, axis=0),
+        backlog_assets=waiting.sum(axis=0),
+        backlog_cost=(prices * waiting).sum(axis=0),
+        shortfall=shortfall,
+        mean_age_years=age.mean(axis=0),
+    )
 
 
-def summary_row(planned: Planned, budget_factor: float) -> dict[str, float]:
-    plan = planned.plan
-    return {
-        "budget_factor": budget_factor,
-        "spend": plan.spend.sum(),
-        "delay_cost": plan.delay_cost,
-        "delay_cost_bound": plan.bound,
-        "gap": 1 - plan.bound / plan.delay_cost if plan.delay_cost > 1e-9 * planned.choices.price.mean() else 0.0,
-        "assets_moved": np.count_nonzero(plan.year != np.minimum(planned.choices.best, len(planned.budget))),
-        "assets_overdue": plan.overdue.sum(),
-    }
+def summary_row(planned: Planned, budget_factor: float, needs: Floats) -> PlanSummary:
+    plan, need = planned.plan, planned.need.sum()
+    low, high = _with_range(need, needs.sum(axis=1))
+    return PlanSummary(
+        budget_factor=budget_factor,
+        spend=plan.spend.sum(),
+        delay_cost=plan.delay_cost,
+        delay_cost_bound=plan.bound,
+        gap=1 - plan.bound / plan.delay_cost if plan.delay_cost > 1e-9 * planned.choices.price.mean() else 0.0,
+        assets_moved=int(np.count_nonzero(plan.year != np.minimum(planned.choices.best, len(planned.budget)))),
+        assets_overdue=plan.overdue.sum(),
+        need=need,
+        need_low=low,
+        need_high=high,
+    )

@@ -1,13 +1,14 @@
 """The study beside its scenarios, and beside the last published run."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...solvers.arrays import Floats
-from ..schema.results import RESULTS
+from ..schema.decision_tables import Changes
+from ..schema.plan_tables import ScenarioChanges, Scenarios
 from ..solve.recommend import action_of
 from .capital import Planned
 
@@ -19,37 +20,42 @@ def planned_year(planned: Planned) -> Floats:
     return np.where(planned.plan.year < study.horizon_years, study.first_plan_year + planned.plan.year, np.nan)
 
 
-def scenario_rows(name: str, planned: Planned, base: Planned, ids: pa.ChunkedArray) -> tuple[dict[str, Any], pa.Table]:
+def scenario_rows(
+    name: str, planned: Planned, base: Planned, ids: pa.ChunkedArray
+) -> tuple[Scenarios, ScenarioChanges]:
     """A scenario's row, and the assets whose decision it changes."""
     economy, choices, horizon = planned.economy, planned.choices, len(planned.budget)
     changed = np.flatnonzero(
         (np.minimum(choices.best, horizon) != np.minimum(base.choices.best, horizon))
         | (planned.plan.year != base.plan.year)
     )
-    columns: dict[str, Any] = {"scenario": name, "asset_id": ids.take(changed)}
-    for prefix, side in (("base_", base), ("", planned)):
-        best = side.choices.best[changed]
-        columns |= {
-            f"{prefix}action": action_of(best, horizon),
-            f"{prefix}replace_year": economy.study.first_plan_year + best,
-            f"{prefix}planned_year": planned_year(side)[changed],
-        }
-    row = {
-        "scenario": name,
-        "discount_rate": economy.rate.value,
-        "future_inflation": economy.inflation[:horizon].mean(),
-        "price_change": round(economy.price_factor - 1, 12),
-        "budget": planned.budget.sum(),
-        "replace_now_assets": np.count_nonzero(choices.best == 0),
-        "replace_now_cost": choices.price[choices.best == 0].sum(),
-        "mean_replace_in_years": choices.best.mean(),
-        "need": planned.need.sum(),
-        "spend": planned.plan.spend.sum(),
-        "delay_cost": planned.plan.delay_cost,
-        "assets_overdue": planned.plan.overdue.sum(),
-        "assets_changed": len(changed),
-    }
-    return row, RESULTS["scenario_changes"].build(len(changed), columns)
+    best, base_best, first_year = choices.best[changed], base.choices.best[changed], economy.study.first_plan_year
+    changes = ScenarioChanges(
+        scenario=name,
+        asset_id=ids.take(changed),
+        base_action=action_of(base_best, horizon),
+        action=action_of(best, horizon),
+        base_replace_year=first_year + base_best,
+        replace_year=first_year + best,
+        base_planned_year=planned_year(base)[changed],
+        planned_year=planned_year(planned)[changed],
+    )
+    row = Scenarios(
+        scenario=name,
+        discount_rate=economy.rate.value,
+        future_inflation=economy.inflation[:horizon].mean(),
+        price_change=round(economy.price_factor - 1, 12),
+        budget=planned.budget.sum(),
+        replace_now_assets=int(np.count_nonzero(choices.best == 0)),
+        replace_now_cost=choices.price[choices.best == 0].sum(),
+        mean_replace_in_years=choices.best.mean(),
+        need=planned.need.sum(),
+        spend=planned.plan.spend.sum(),
+        delay_cost=planned.plan.delay_cost,
+        assets_overdue=planned.plan.overdue.sum(),
+        assets_changed=len(changed),
+    )
+    return row, changes
 
 
 def change_rows(recommendations: pa.Table, earlier: pa.Table) -> pa.Table:
@@ -64,7 +70,6 @@ def change_rows(recommendations: pa.Table, earlier: pa.Table) -> pa.Table:
     }
     both = both.append_column("change", pc.case_when(pc.make_struct(*cases.values()), *cases))
     both = both.filter(pc.is_valid(both["change"])).sort_by("asset_id")
-    columns = {name: both[name] for name in both.column_names}
-    return RESULTS["changes"].build(
-        len(both), columns | {"previous_run_id": earlier["run_id"][0].as_py() if len(earlier) else None}
-    )
+    previous_run_id = earlier["run_id"][0].as_py() if len(earlier) else None
+    rows = Changes(**{name: both[name] for name in both.column_names})
+    return replace(rows, previous_run_id=previous_run_id).to_arrow()

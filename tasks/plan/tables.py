@@ -5,11 +5,12 @@ import pyarrow as pa
 
 from ..portfolio.findings import Findings, Notebook
 from ..portfolio.wording import blank_as_null
-from ..schema.results import RESULTS, STAMP
+from ..schema.results import STAMP
+from ..schema.rows import tables_of
 from ..solve.economy import Economy
-from ..solve.gather import Answers
+from ..solve.step import Answers
 from ..study.settings import Settings
-from .capital import make_plan, need_columns, need_draws, pins_of, purchase_rows, summary_row, year_rows
+from .capital import make_plan, need_draws, pins_of, purchase_rows, summary_row, year_rows
 from .comparisons import change_rows, planned_year, scenario_rows
 
 _OTHER_BUDGETS = (0.9, 1.1)
@@ -29,27 +30,17 @@ def plan_tables(
         ids = recommendations["asset_id"][: len(choices.best)]
         pins = pins_of(ids, settings, notes)
         base = make_plan(choices, economy, pins)
-        levels = [summary_row(base, 1.0)]
-        levels += [
-            summary_row(make_plan(choices, economy, pins, factor), factor)
-            for factor in _OTHER_BUDGETS
-            if economy.budget
-        ]
         needs = need_draws(base, answers.need_shifts)
-        total = {name: float(value) for name, value in need_columns(base.need.sum(), needs.sum(axis=1)).items()}
+        others = {factor: make_plan(choices, economy, pins, factor) for factor in _OTHER_BUDGETS if economy.budget}
+        levels = [summary_row(planned, factor, needs) for factor, planned in ({1.0: base} | others).items()]
         scenarios = [
             scenario_rows(
                 name, base if name == "base" else make_plan(answers.choices[name], economies[name], pins), base, ids
             )
             for name in economies
         ]
-        tables = {
-            "capital_plan": purchase_rows(base, recommendations),
-            "plan_years": year_rows(base, needs, notes),
-            "plan_summary": RESULTS["plan_summary"].from_rows([level | total for level in levels]),
-            "scenarios": RESULTS["scenarios"].from_rows([row for row, _ in scenarios]),
-            "scenario_changes": pa.concat_tables([changes for _, changes in scenarios]),
-        }
+        purchases, years = purchase_rows(base, recommendations), year_rows(base, needs, notes)
+        tables = tables_of(purchases, years, *levels, *(rows for pair in scenarios for rows in pair))
         year = np.append(planned_year(base), np.full(len(recommendations) - len(ids), np.nan))
         column = pa.array(np.nan_to_num(year).astype(np.int64), mask=np.isnan(year))
         recommendations = recommendations.set_column(

@@ -6,8 +6,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from ..schema.results import RESULTS
 from ..schema.rules import RULES
+from ..schema.run_tables import QualityIssues
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Findings:
         return "\n".join([heading, *(f"- {stop}" for stop in self.stops)])
 
     def table(self) -> pa.Table:
-        return pa.concat_tables(self.pieces or [RESULTS["quality_issues"].build(0, {})])
+        return pa.concat_tables(self.pieces or [QualityIssues.declared().schema.empty_table()])
 
 
 @dataclass
@@ -56,7 +56,7 @@ class Notebook:
         return self.severities.get(rule, RULES[rule].severity)
 
     def add(self, count: int = 1, **columns: Any) -> None:
-        self.pieces.append(RESULTS["quality_issues"].build(count, columns))
+        self.pieces.append(QualityIssues(**columns).to_arrow())
 
     def about_table(self, rule: str, table: str, message: str, severity: str | None = None) -> None:
         """A fault of a whole table. As an error, it stops the run."""

@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 from ..gate.step import Gated
 from ..plan.comparisons import COMPARED
 from ..schema.results import RESULTS, SCHEMA_VERSION
+from ..schema.run_tables import Run
 from ..study.errors import GateError, InputError
 from ..study.loading import Study
 from .results import Results, open_results, read_table, run_record
@@ -70,7 +71,7 @@ class Publication:
     def publish(self, gated: Gated, step_seconds: Mapping[str, float]) -> Results:
         """`gated` holds the findings of every step."""
         for name in RESULTS.keys() - self._writers.keys() - {"quality_issues", "run"}:
-            self.write(name, RESULTS[name].build(0, {}))
+            self.write(name, RESULTS[name].schema.empty_table())
         folder = self._finish("published", gated, step_seconds)
         self._folders.make_latest(folder)
         self._prune(folder.name)
@@ -92,22 +93,20 @@ class Publication:
 
     def _finish(self, status: str, gated: Gated, step_seconds: Mapping[str, float]) -> Path:
         self.write("quality_issues", gated.findings.table())
-        record = {
-            "status": status,
-            "schema_version": SCHEMA_VERSION,
-            "started_at": self._started_at,
-            "seconds": (dt.datetime.now(dt.UTC) - self._started_at).total_seconds(),
-            "study_file": self.study.path.name,
-            "econlife_version": version("econlife"),
-            "versions": json.dumps(
-                {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
-            ),
-            "settings": self.study.as_json(),
-            "input_hashes": json.dumps(gated.input_hashes),
-            "row_counts": json.dumps(gated.row_counts),
-            "step_seconds": json.dumps({step: round(seconds, 3) for step, seconds in step_seconds.items()}),
-        }
-        self.write("run", RESULTS["run"].from_rows([record]))
+        record = Run(
+            status=status,
+            schema_version=SCHEMA_VERSION,
+            started_at=self._started_at,
+            seconds=(dt.datetime.now(dt.UTC) - self._started_at).total_seconds(),
+            study_file=self.study.path.name,
+            econlife_version=version("econlife"),
+            versions=json.dumps({"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}),
+            settings=self.study.as_json(),
+            input_hashes=json.dumps(gated.input_hashes),
+            row_counts=json.dumps(gated.row_counts),
+            step_seconds=json.dumps({step: round(seconds, 3) for step, seconds in step_seconds.items()}),
+        )
+        self.write("run", record.to_arrow())
         self.close()
         self._report(Results(self._draft))
         return self._folders.keep(self._draft)

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..check.backtest import FIRST_FIT_YEARS, Forecasts, run_backtest
 from ..check.scores import METHODS, by_method, errors_by
-from ..fit.classes import history_of
 from ..fit.money import constant_money
+from ..fit.step import history_of
 from ..portfolio.portfolio import Portfolio
 from ..study.errors import InputError
 from ..study.settings import Settings

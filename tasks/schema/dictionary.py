@@ -4,7 +4,8 @@ import sys
 from collections.abc import Iterable, Sequence
 
 from .inputs import INPUTS, Column
-from .results import KINDS, RESULTS, STAMP, Field
+from .results import RESULTS, STAMP
+from .rows import KINDS, Field
 from .rules import RULES
 
 
@@ -43,7 +44,7 @@ def data_dictionary() -> str:
         _fields(STAMP),
     ]
     for result in RESULTS.values():
-        parts += [f"### {result.name}", f"One row per {result.one_row_per}.", _fields(result.fields)]
+        parts += [f"### {result.name}", result.about, _fields(result.fields)]
     return "\n\n".join(parts) + "\n"
 
 

@@ -4,8 +4,10 @@ import numpy as np
 import pyarrow as pa
 
 from ...solvers.arrays import Bools, Floats
-from ..fit.model import HIGH, LOW, MEDIUM, Caveat
-from .batch import Batch
+from ...solvers.defender import Timing
+from ..fit.caveats import LOW, MEDIUM, Caveat
+from ..fit.fleet import Fleet
+from .ages import Ages
 
 _LEVELS = ("low", "medium", "high")
 #: `confidence` from which the level is medium, and high.
@@ -14,17 +16,14 @@ _BEYOND_DATA = Caveat("the answer rests on ages beyond its class's history", MED
 _DEFAULT_AGE = Caveat("the default maximum age sets its year, not its costs", LOW, binds_rule=True)
 
 
-def confidence_levels(batch: Batch, confidence: Floats, beyond_data: Bools) -> tuple[pa.Array, pa.Array]:
+def confidence_levels(
+    fleet: Fleet, ages: Ages, timing: Timing, confidence: Floats, beyond_data: Bools
+) -> tuple[pa.Array, pa.Array]:
     """Each asset's `caveats` and `confidence_level`."""
-    model, timing = batch.model, batch.timing
-    by_default_age = timing.at_max_age & (timing.replace_in_years < batch.horizon) & model.max_age_is_default
-    own, bits = (*model.asset_caveats, _BEYOND_DATA, _DEFAULT_AGE), batch.assets.doubts
-    bits = bits | beyond_data.astype(np.int64) << len(own) - 2 | by_default_age.astype(np.int64) << len(own) - 1
-    kinds, position = np.unique(bits, return_inverse=True)
-    lists = [[*model.caveats, *(caveat for bit, caveat in enumerate(own) if kind >> bit & 1)] for kind in kinds]
-    texts = pa.array(["; ".join(dict.fromkeys(caveat.text for caveat in held)) or None for held in lists], pa.string())
-    ceiling = np.array([min((caveat.ceiling for caveat in held), default=HIGH) for held in lists])
-    rule_ceiling = np.array([min((c.ceiling for c in held if c.binds_rule), default=HIGH) for held in lists])
-    by_curves = np.minimum(np.searchsorted(_FROM, confidence, side="right"), ceiling[position])
-    level = np.where(batch.years_left == 0, rule_ceiling[position], by_curves)
-    return texts.take(position), pa.array(_LEVELS).take(level)
+    classes, of = fleet.classes, fleet.assets.asset_class
+    by_default_age = timing.at_max_age & (timing.replace_in_years < ages.horizon) & classes.max_age_is_default[of]
+    caveats = classes.caveats[of].then(fleet.assets.caveats)
+    caveats = caveats.adding(_BEYOND_DATA, beyond_data).adding(_DEFAULT_AGE, by_default_age)
+    by_curves = np.minimum(np.searchsorted(_FROM, confidence, side="right"), caveats.ceilings())
+    level = np.where(ages.years_left == 0, caveats.ceilings(on_rule=True), by_curves)
+    return caveats.texts(), pa.array(_LEVELS).take(level)

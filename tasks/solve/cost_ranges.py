@@ -2,27 +2,31 @@
 
 import numpy as np
 
-from ...solvers.arrays import Floats
+from ...solvers.arrays import Floats, compact
 from ...solvers.forecast.outlook import Path
 from ...solvers.forecast.ranges import outcome_range
-from .batch import Batch
+from ..fit.curves import ClassCurves
+from .given import Given
 from .uncertainty import range_of
 
 
-def cost_ranges(batch: Batch, count: int) -> Floats:
+def cost_ranges(given: Given, drawn: ClassCurves, count: int) -> Floats:
     """The two ends, shaped (2, assets, years).
 
     Upkeep has the range of its outcomes. Failure risk has that of its expected cost, under the doubt about the
     lifetime: a failure itself lies outside.
     """
-    model, ages = batch.model, batch.ages_ahead(count, 1)
-    if model.forecast and batch.assets.outlook:
-        own = Path(*(batch.ahead(v, count, 1) for v in (batch.own.cost, batch.own.own_level, batch.own.level_variance)))
-        scores = model.range_scores[np.minimum(np.arange(count), len(model.range_scores) - 1)]
-        upkeep = outcome_range(own.cost, model.forecast.outcome_variance(batch.assets.outlook, count, own), scores)
+    classes, outlook, ages, costs = given.fleet.classes, given.fleet.assets.outlook, given.ages, given.costs
+    of, ahead = compact(given.fleet.assets.asset_class)[:, None], ages.ahead(count, 1)
+    upkeep: Floats
+    if classes.is_typed[0] or classes.forecast is None or outlook is None:
+        net = drawn.running if drawn.revenue is None else drawn.running - drawn.revenue
+        upkeep = range_of(net, axis=1)[:, of, ahead] + costs.best_revenue[:, None]
     else:
-        lost = batch.best_revenue - model.revenue.draws if model.revenue else 0
-        upkeep = range_of((model.running.draws + lost).T)[:, ages]
-    low, high = upkeep + batch.risk[:, None] * range_of(batch.chance.draws.T)[:, ages]
-    expected = batch.ahead(batch.own_running, count, 1)
+        whole = costs.own_upkeep
+        own = Path(*(ages.along(curve, count, 1) for curve in (whole.cost, whole.own_level, whole.level_variance)))
+        scores = classes.range_scores[of, np.minimum(np.arange(count), classes.range_scores.shape[1] - 1)]
+        upkeep = outcome_range(own.cost, classes.forecast.outcome_variance(outlook, count, own), scores)
+    low, high = upkeep + costs.risk.excess[:, None] * range_of(drawn.failure_chance, axis=1)[:, of, ahead]
+    expected = ages.along(costs.own_running, count, 1)
     return np.stack([np.minimum(low, expected), np.maximum(high, expected)])

@@ -1,67 +1,82 @@
-"""Curves by age, with their ranges, for a class's typical asset or for each asset."""
+"""Curves by age, with their ranges, for each class's typical asset or for each asset."""
 
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
-from ..fit.fitted import FittedClass
-from ..fit.model import Failures
-from ..schema.results import RESULTS
-from .batch import Batch
-from .uncertainty import Drawn, range_of, uncertainty
+from ...solvers.arrays import Floats
+from ..fit.curves import ClassCurves, drawn_curves
+from ..fit.draws import Draws
+from ..fit.fitted import Fitted
+from ..schema.fit_tables import ClassSummary, CostCurves
+from .answer import Detail
+from .drawn import draw
+from .economy import Economy
+from .given import Given, batches
+from .tables import Tables
+from .uncertainty import range_of, uncertainty
 
 
-def curve_rows(batch: Batch, more: dict[str, Any] | None = None) -> pa.Table:
-    """`more` holds the observed columns of a class's rows; without it the rows are each asset's own."""
-    model, drawn, lives = batch.model, Drawn(batch), batch.lives
-    ages = np.arange(1, model.max_age + 1)
-    worth = drawn.new_worth if more is not None else drawn.own_worth
-    curves = {
-        "running_cost": (
-            batch.own_running[:, lives],
-            np.stack([drawn.running_cost(age, own=True) for age in ages.tolist()]),
-        ),
-        "salvage_value": (
-            (batch.new_salvage if more is not None else batch.own_salvage)[:, lives],
-            worth * drawn.salvage[lives, None, :],
-        ),
-        "annual_cost": (batch.life_of(batch.own_running).annual_cost_by_life, drawn.annual_costs(own=True)),
-    }
-    asset, at = np.divmod(np.arange(len(batch) * len(ages)), len(ages))
-    columns = {"asset_class": model.name, "age_years": ages[at], "beyond_data": ages[at] > model.last_year + 1}
-    columns |= (
-        {"asset_id": batch.assets.ids.take(asset)}
-        if more is None
-        else {name: values[lives] for name, values in more.items()}
+def curve_rows(given: Given, curves: ClassCurves, draws: Draws) -> Detail:
+    """`curves` are drawn."""
+    fleet, costs, lives = given.fleet, given.costs, given.ages.lives
+    by_age, years = np.argsort(given.ages.now, kind="stable"), range(1, given.ages.maximum + 1)
+    drawn, back = draw(given, curves, draws, by_age), np.argsort(by_age)
+
+    def with_range(value: Floats, drawn_by_year: Iterable[Floats]) -> tuple[Floats, Floats, Floats]:
+        low, high = np.stack([range_of(each) for each in drawn_by_year], axis=-1)[:, back] * costs.price[:, None]
+        return value, np.minimum(low, value), np.maximum(high, value)
+
+    is_new = fleet.assets.is_average
+    worth, drawn_worth = (costs.new_salvage, drawn.new_salvage) if is_new else (costs.own_salvage, drawn.own_salvage)
+    running = with_range(costs.own_running[:, lives], (drawn.running_cost(year, own=True) for year in years))
+    salvage = with_range(worth[:, lives], map(drawn_worth.at, years))
+    annual = with_range(given.decision.twin.annual_cost_by_life, drawn.annual_costs(own=True))
+    asset, at = np.divmod(np.arange(len(fleet) * len(years)), len(years))
+    rows = CostCurves(
+        asset_class=fleet.class_names.take(asset),
+        age_years=at + 1,
+        running_cost=running[0],
+        running_cost_low=running[1],
+        running_cost_high=running[2],
+        salvage_value=salvage[0],
+        salvage_value_low=salvage[1],
+        salvage_value_high=salvage[2],
+        annual_cost=annual[0],
+        annual_cost_low=annual[1],
+        annual_cost_high=annual[2],
+        beyond_data=at > fleet.classes.last_year[fleet.assets.asset_class[asset]],
     )
-    for name, (value, draws) in curves.items():
-        low, high = range_of(np.moveaxis(draws, 0, 1)) * batch.price[:, None]
-        columns |= {name: value, f"{name}_low": np.minimum(low, value), f"{name}_high": np.maximum(high, value)}
-    return RESULTS["cost_curves"].build(len(asset), columns)
+    return Detail(rows, asset)
 
 
-def class_row(fitted: FittedClass, typical: Batch) -> dict[str, Any]:
-    model, best = fitted.model, typical.challenger
-    low, high = uncertainty(typical).life_years[:, 0]
-    lifetime = (
-        {"weibull_shape": model.failures.shape, "weibull_scale_years": model.failures.scale}
-        if isinstance(model.failures, Failures)
-        else {}
+def class_tables(fitted: Fitted, economy: Economy) -> tuple[ClassSummary, dict[str, pa.Table]]:
+    """The whole summary, and the classes' rows of `cost_curves`."""
+    typical, observed, tables = fitted.typical, fitted.observed, Tables(ids=None)
+    life, low, high, annual_cost = np.zeros((4, len(typical)))
+    for rows in batches(typical):
+        given = Given.of(typical[rows], economy)
+        curves, best = drawn_curves(given.fleet.classes, given.curves, fitted.draws), given.decision.challenger
+        life[rows], annual_cost[rows] = best.life_years, best.annual_cost
+        low[rows], high[rows] = uncertainty(given, curves, fitted.draws).life_years
+        detail = curve_rows(given, curves, fitted.draws)
+        assert isinstance(detail.rows, CostCurves)
+        with_record = replace(
+            detail.rows,
+            observed_running_cost=observed.running_cost[rows, given.ages.lives],
+            observed_years=observed.years[rows, given.ages.lives],
+        )
+        tables.add(replace(detail, rows=with_record), rows)
+    summary = replace(
+        fitted.summary,
+        replacement_cost=typical.assets.price,
+        economic_life_years=life,
+        economic_life_years_low=np.minimum(low, life),
+        economic_life_years_high=np.maximum(high, life),
+        annual_cost=annual_cost,
+        at_max_age=life == typical.classes.max_age,
+        caveats=typical.classes.caveats.texts(),
     )
-    return (
-        fitted.summary
-        | lifetime
-        | {
-            "asset_class": model.name,
-            "assets": len(fitted.assets),
-            "replacement_cost": typical.price[0],
-            "max_age_years": model.max_age,
-            "economic_life_years": best.life_years[0],
-            "economic_life_years_low": min(low, best.life_years[0]),
-            "economic_life_years_high": max(high, best.life_years[0]),
-            "annual_cost": best.annual_cost[0],
-            "at_max_age": bool(best.at_max_age[0]),
-            "caveats": "; ".join(caveat.text for caveat in model.caveats) or None,
-        }
-    )
+    return summary, tables.joined()

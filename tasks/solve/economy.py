@@ -6,18 +6,23 @@ import numpy as np
 
 from ...solvers.arrays import Floats
 from ...solvers.discounting import Discounting, discount_factors
+from ..fit.money import Money
 from ..study.fuzzy_text import Figure
-from ..study.settings import Scenario, StudySection
+from ..study.settings import Scenario, Settings, StudySection
 
 
 @dataclass(frozen=True)
 class Economy:
-    study: StudySection
+    settings: Settings
     rate: Figure
     inflation: Floats
     """In plan years 0, 1, 2…"""
     budget: list[float] | None
     price_factor: float = 1.0
+
+    @property
+    def study(self) -> StudySection:
+        return self.settings.study
 
     def under(self, scenario: Scenario) -> "Economy":
         return replace(
@@ -46,3 +51,9 @@ class Economy:
     def price_index(self) -> Floats:
         """From today's money to that of the start of each plan year."""
         return np.cumprod(np.append(1, 1 + self.inflation[: self.study.horizon_years - 1]))
+
+
+def economies(money: Money, settings: Settings) -> dict[str, Economy]:
+    """By scenario, with "base" first."""
+    base = Economy(settings, settings.study.discount_rate, money.future, settings.budget.annual)
+    return {"base": base} | {name: base.under(scenario) for name, scenario in settings.scenarios.items()}

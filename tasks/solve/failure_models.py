@@ -1,85 +1,104 @@
 """Adapters for the two age replacement models, which weigh failures against planned replacements."""
 
 import numpy as np
+import pyarrow as pa
 
-from ...solvers.arrays import pick
+from ...solvers.arrays import Bools, Floats, pick
+from ...solvers.economic_life import EconomicLife
 from ...solvers.fuzzy_age_replacement import AgePolicy, fuzzy_age_replacement
 from ...solvers.weibull import weibull_age_replacement
-from ..fit.model import Failures
-from ..portfolio.wording import first_that_holds, sentence
-from .batch import Answer, Batch, not_applicable
+from ..fit.fleet import Fleet
+from ..portfolio.wording import either, first_that_holds, sentence
+from ..schema.model_tables import AgePolicies
+from ..study.settings import Settings
+from .answer import Answer, Detail
+from .costs import Risk
+from .economy import Economy
 
 _NO_WEAR = "Failures do not become likelier with age (shape ≤ 1), so it is best run to failure. "
 
 
-def _inputs(batch: Batch) -> tuple[Failures, float] | str:
-    failures, cost = batch.model.failures, batch.failure_cost
-    if isinstance(failures, Failures) and cost is not None:
-        return failures, cost
-    lacks = [failures] if isinstance(failures, str) else []
-    return " ".join(lacks + ["It needs a `failure_cost` in `classes`."] * (cost is None))
-
-
-def fuzzy_age(batch: Batch) -> Answer:
-    if isinstance(inputs := _inputs(batch), str):
-        return not_applicable(inputs)
-    failures, cost = inputs
-    if failures.shape <= 1 and not failures.is_typed:
-        return not_applicable(_NO_WEAR + "No trapezoid describes such a lifetime.")
-    planned, position = np.unique(batch.planned_cost, return_inverse=True)
+def fuzzy_age(fleet: Fleet, risk: Risk, twin: EconomicLife, settings: Settings) -> Answer:
+    failures, of = fleet.classes.failures, fleet.assets.asset_class
+    has_no_trapezoid = _has_inputs(fleet) & (failures.shape <= 1) & ~failures.is_typed
+    applies = (_has_inputs(fleet) & ~has_no_trapezoid)[of]
+    # Assets of one class and one planned cost pose one problem.
+    _, first, problem = np.unique((of + 1j * risk.planned_cost)[applies], return_index=True, return_inverse=True)
+    rows = np.flatnonzero(applies)[first]
+    method, seed = settings.models.fuzzy_age_method, settings.study.seed
     best = fuzzy_age_replacement(
-        failures.lifetime, cost, planned, batch.settings.models.fuzzy_age_method, batch.economy.study.seed
+        failures.lifetime[of[rows]], risk.failure_cost[rows], risk.planned_cost[rows], method, seed
     )
+    policy = AgePolicy(best.age_years[problem], best.annual_cost[problem], best.run_to_failure_cost[problem])
+    why_not = either(has_no_trapezoid, _NO_WEAR + "No trapezoid describes such a lifetime.", _what_is_lacking(fleet))
     return _answer(
-        batch,
-        AgePolicy(best.age_years[position], best.annual_cost[position], best.run_to_failure_cost[position]),
-        failures,
-        cost,
-        "",
+        fleet, risk, twin, applies, policy, either(has_no_trapezoid | ~_has_inputs(fleet), why_not, _notes(fleet))
     )
 
 
-def weibull_age(batch: Batch) -> Answer:
-    if isinstance(inputs := _inputs(batch), str):
-        return not_applicable(inputs)
-    failures, cost = inputs
-    best = weibull_age_replacement(
-        failures.shape, failures.scale, cost, batch.planned_cost, -np.log(batch.economy.yearly_factor)
+def weibull_age(fleet: Fleet, risk: Risk, twin: EconomicLife, economy: Economy) -> Answer:
+    failures, applies = fleet.classes.failures, _has_inputs(fleet)[fleet.assets.asset_class]
+    of, rate = fleet.assets.asset_class[applies], -np.log(economy.yearly_factor)
+    policy = weibull_age_replacement(
+        failures.shape[of], failures.scale[of], risk.failure_cost[applies], risk.planned_cost[applies], rate
     )
-    return _answer(batch, best, failures, cost, "The Weibull is drawn through the typed lifetime. " * failures.is_typed)
+    notes = either(failures.is_typed, "The Weibull is drawn through the typed lifetime.", _notes(fleet))
+    return _answer(fleet, risk, twin, applies, policy, either(_has_inputs(fleet), notes, _what_is_lacking(fleet)))
 
 
-def _answer(batch: Batch, best: AgePolicy, failures: Failures, cost: float, note: str) -> Answer:
-    never = best.run_to_failure
+def _has_inputs(fleet: Fleet) -> Bools:
+    """By class, like the next two."""
+    return fleet.classes.failures.is_known & fleet.classes.typed.failure_cost.is_given
+
+
+def _notes(fleet: Fleet) -> pa.Array:
+    return pa.array(fleet.classes.failures.note, pa.string())
+
+
+def _what_is_lacking(fleet: Fleet) -> pa.Array:
+    lifetime = either(fleet.classes.failures.is_known, "", sentence(_notes(fleet), " "))
+    return sentence(
+        lifetime, either(fleet.classes.typed.failure_cost.is_given, "", "It needs a `failure_cost` in `classes`.")
+    )
+
+
+def _answer(fleet: Fleet, risk: Risk, twin: EconomicLife, applies: Bools, policy: AgePolicy, notes: pa.Array) -> Answer:
+    """`policy` is for the assets to which the model applies. `notes` is by class, and says why where it does not."""
+
+    def for_all(values: Floats) -> Floats:
+        every = np.full(len(fleet), np.nan)
+        every[applies] = values
+        return every
+
+    age, annual_cost, of = for_all(policy.age_years), for_all(policy.annual_cost), fleet.assets.asset_class
+    never = np.isinf(age)
     why = first_that_holds(
         (
-            never & (cost <= batch.planned_cost),
+            never & (risk.failure_cost <= risk.planned_cost),
             "A failure costs no more than a planned replacement, so it is best run to failure. ",
         ),
+        (never & (fleet.classes.failures.shape[of] <= 1), _NO_WEAR),
+        (never, "Planned replacement gains nothing, so it is best run to failure. "),
         (
-            never,
-            _NO_WEAR if failures.shape <= 1 else "Planned replacement gains nothing, so it is best run to failure. ",
-        ),
-        (
-            np.isinf(best.annual_cost),
+            np.isinf(annual_cost),
             "The lifetime reaches down to zero, so the expected cost is infinite; the age minimises its finite part. ",
         ),
     )
-    columns = {
-        "replace_at_age_years": best.age_years,
-        "annual_cost": best.annual_cost,
-        "run_to_failure_cost": best.run_to_failure_cost,
-        "failure_cost": cost,
-        "planned_cost": batch.planned_cost,
-    }
-    when = np.maximum(np.round(best.age_years) - batch.assets.age, 0)
-    life = np.clip(np.round(best.age_years), 1, batch.model.max_age).astype(int)
+    rows = AgePolicies(
+        replace_at_age_years=policy.age_years,
+        annual_cost=policy.annual_cost,
+        run_to_failure_cost=policy.run_to_failure_cost,
+        failure_cost=risk.failure_cost[applies],
+        planned_cost=risk.planned_cost[applies],
+    )
+    life = np.fmin(np.maximum(np.round(age), 1), twin.annual_cost_by_life.shape[1]).astype(int)
     return Answer(
-        best.age_years,
-        when,
-        best.annual_cost,
-        sentence(why, note, failures.note),
-        details={"age_policies": (None, columns)},
+        age,
+        np.maximum(np.round(age) - fleet.assets.age, 0),
+        annual_cost,
+        sentence(why, notes.take(of)),
+        (Detail(rows, np.flatnonzero(applies)),),
+        applies,
         may_lack_cost=True,
-        comparable_annual_cost=pick(batch.life_of(batch.own_running).annual_cost_by_life, life - 1),
+        comparable_annual_cost=pick(twin.annual_cost_by_life, life - 1),
     )

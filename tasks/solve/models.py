@@ -1,85 +1,79 @@
 """The list of models, and their rows in the result tables."""
 
 import logging
-from collections import defaultdict
 from collections.abc import Callable
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...solvers.arrays import Bools, Ints
-from ..portfolio.wording import blank_as_null, either
-from ..schema.results import RESULTS
-from . import failure_models, horizon_models, life_models
-from .batch import Answer, Batch
+from ..fit.curves import ClassCurves
+from ..portfolio.wording import blank_as_null, either, first_that_holds
+from ..schema.model_tables import ModelResults
+from .answer import Answer, Detail
+from .failure_models import fuzzy_age, weibull_age
+from .fuzzy_curves import FuzzyCurves
+from .given import Given
+from .horizon_models import keep_replace, technology
+from .life_models import economic_life, fuzzy_life
 
-MODELS: dict[str, Callable[[Batch], Answer]] = {
-    "economic_life": life_models.economic_life,
-    "fuzzy_economic_life": life_models.fuzzy_life,
-    "keep_replace": horizon_models.keep_replace,
-    "fuzzy_age_replacement": failure_models.fuzzy_age,
-    "weibull_age_replacement": failure_models.weibull_age,
-    "technology": horizon_models.technology,
+#: Each line hands a model the parts that it needs, of what is given and of the curves as fuzzy numbers.
+MODELS: dict[str, Callable[[Given, FuzzyCurves], Answer]] = {
+    "economic_life": lambda x, _: economic_life(x.costs, x.ages, x.economy),
+    "fuzzy_economic_life": lambda x, fuzzy: fuzzy_life(fuzzy, x.ages, x.economy),
+    "keep_replace": lambda x, fuzzy: keep_replace(fuzzy, x.ages, x.economy),
+    "fuzzy_age_replacement": lambda x, _: fuzzy_age(x.fleet, x.costs.risk, x.decision.twin, x.economy.settings),
+    "weibull_age_replacement": lambda x, _: weibull_age(x.fleet, x.costs.risk, x.decision.twin, x.economy),
+    "technology": lambda x, _: technology(x.fleet, x.costs, x.ages, x.decision.challenger.life_years, x.economy),
 }
 
 
-def run_models(batch: Batch) -> tuple[dict[str, pa.Table], Ints, Ints]:
-    """The models' tables, and for each asset how many models agree with the recommendation, of how many."""
-    rows: dict[str, list[tuple[Ints, pa.Table]]] = defaultdict(list)
-    every, timing, horizon = np.arange(len(batch)), batch.timing, batch.horizon
-    agreeing, compared = np.zeros((2, len(batch)), dtype=int)
+@dataclass(frozen=True)
+class Verdicts:
+    details: list[Detail]
+    agreeing: Ints
+    """By asset: how many models agree with the recommendation, of `compared`."""
+    compared: Ints
+    has_fault: bool
+    """A model raised an error, which may be one class's alone."""
 
-    def add(table: str, model: str, asset: Ints | None, columns: dict[str, Any]) -> None:
-        asset = every if asset is None else asset
-        named = {"model": model} if "model" in RESULTS[table].schema.names else {}
-        rows[table].append(
-            (asset, RESULTS[table].build(len(asset), columns | named | {"asset_id": batch.assets.ids.take(asset)}))
-        )
 
+def run_models(given: Given, drawn: ClassCurves) -> Verdicts:
+    fuzzy, details, has_fault = FuzzyCurves(given.fleet, given.costs, given.curves, drawn), [], False
+    agreeing, compared = np.zeros((2, len(given.fleet)), dtype=int)
     for name, model in MODELS.items():
-        answer = _attempt(name, model, batch)
-        broken: Bools = np.broadcast_to(
-            np.isnan(answer.annual_cost) if answer.may_lack_cost else ~np.isfinite(answer.annual_cost), len(batch)
-        )
-        broken = broken & (answer.status == "ok")
-        ok = ~broken & (answer.status == "ok")
-        # Past the horizon all years are alike, and no model may pass the maximum age.
-        year = np.minimum(answer.replace_in_years, np.minimum(batch.years_left, horizon))
-        near = np.abs(year - np.minimum(timing.replace_in_years, horizon)) <= 1
-        agrees = ok & (near | ((timing.window_start <= year) & (year <= timing.window_end)))
-        agreeing, compared = agreeing + agrees, compared + ok
-        reason = pc.utf8_rtrim(either(broken, "Its figures give no finite result.", answer.reason), " ")
-        columns: dict[str, Any] = {
-            key: np.where(ok, getattr(answer, key), np.nan) for key in ("life_years", "replace_in_years", "annual_cost")
-        }
+        try:
+            answer, fault = model(given, fuzzy), ""
+        except MemoryError:
+            raise
+        except Exception as error:  # one model's fault must not stop the others
+            logging.getLogger("econlife").debug("%s failed on %s", name, given.fleet.classes.name, exc_info=True)
+            answer = Answer(*np.full((3, len(given.fleet)), np.nan))
+            fault, has_fault = f"The model failed: {type(error).__name__}: {error}", True
+        has_cost = ~np.isnan(answer.annual_cost) if answer.may_lack_cost else np.isfinite(answer.annual_cost)
+        is_ok, is_broken = answer.applies & has_cost, answer.applies & ~has_cost
+        agrees = is_ok & _agrees(answer, given)
+        agreeing, compared = agreeing + agrees, compared + is_ok
         comparable = answer.annual_cost if answer.comparable_annual_cost is None else answer.comparable_annual_cost
-        columns |= {
-            "comparable_annual_cost": np.where(ok, comparable, np.nan),
-            "status": either(broken, "failed", answer.status),
-            "reason": blank_as_null(reason),
-            "agrees": pa.array(agrees, mask=~ok),
-        }
-        add("model_results", name, None, columns)
-        for table, (asset, detail) in answer.details.items():
-            add(table, name, asset, detail)
-    tables = {}
-    for table, pieces in rows.items():
-        joined = pa.concat_tables([piece for _, piece in pieces])
-        tables[table] = (
-            joined.take(np.argsort(np.concatenate([asset for asset, _ in pieces]), kind="stable"))
-            if len(pieces) > 1
-            else joined
+        reason = either(is_broken, fault or "Its figures give no finite result.", answer.reason)
+        results = ModelResults(
+            status=first_that_holds((is_ok, "ok"), (is_broken, "failed"), otherwise="not_applicable"),
+            reason=blank_as_null(pc.utf8_rtrim(reason, " ")),
+            life_years=np.where(is_ok, answer.life_years, np.nan),
+            replace_in_years=np.where(is_ok, answer.replace_in_years, np.nan),
+            annual_cost=np.where(is_ok, answer.annual_cost, np.nan),
+            comparable_annual_cost=np.where(is_ok, comparable, np.nan),
+            agrees=pa.array(agrees, mask=~is_ok),
         )
-    return tables, agreeing, compared
+        details += [replace(detail, model=name) for detail in (Detail(results), *answer.details)]
+    return Verdicts(details, agreeing, compared, has_fault)
 
 
-def _attempt(name: str, model: Callable[[Batch], Answer], batch: Batch) -> Answer:
-    try:
-        return model(batch)
-    except MemoryError:
-        raise
-    except Exception as error:  # one model's fault must not stop the others
-        logging.getLogger("econlife").debug("%s failed on class %s", name, batch.model.name, exc_info=True)
-        return Answer(reason=f"The model failed: {type(error).__name__}: {error}", status="failed")
+def _agrees(answer: Answer, given: Given) -> Bools:
+    timing, horizon = given.decision.timing, given.ages.horizon
+    # Past the horizon all years are alike, and no model may pass the maximum age.
+    year = np.minimum(answer.replace_in_years, np.minimum(given.ages.years_left, horizon))
+    is_near = np.abs(year - np.minimum(timing.replace_in_years, horizon)) <= 1
+    return np.asarray(is_near | ((timing.window_start <= year) & (year <= timing.window_end)))

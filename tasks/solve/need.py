@@ -3,10 +3,11 @@
 import numpy as np
 
 from ...solvers.arrays import Floats, Ints
-from ..fit.fitted import Fitted
-from ..fit.model import DRAWS
-from .batch import Batch
-from .uncertainty import Drawn, least_of
+from ..fit.curves import ClassCurves
+from ..fit.draws import DRAWS, Draws
+from .drawn import draw
+from .given import Given
+from .uncertainty import best_lives, best_years
 
 #: The shift is measured on a seeded sample of about this many assets.
 _SAMPLED_ASSETS = 4000
@@ -14,29 +15,27 @@ _SAMPLED_ASSETS = 4000
 _GRID = 2.0**-6
 
 
-def sampled_share(fitted: Fitted) -> float:
-    return min(_SAMPLED_ASSETS / max(sum(len(entry.assets) for entry in fitted.classes), 1), 1.0)
+def sampled_share(assets: int) -> float:
+    return min(_SAMPLED_ASSETS / max(assets, 1), 1.0)
 
 
-def need_shifts(batch: Batch, share: float) -> Floats:
+def need_shifts(given: Given, curves: ClassCurves, draws: Draws, share: float) -> Floats:
     """By draw and plan year, in today's money: what would be spent if that draw were the truth, less the need."""
-    rows = np.flatnonzero(batch.assets.lot < share)
+    rows, horizon = np.flatnonzero(given.fleet.assets.lot < share), given.ages.horizon
     if not len(rows):
-        return np.zeros((DRAWS, batch.horizon))
-    if len(rows) < len(batch):
-        batch = Batch(batch.model, batch.assets[rows], batch.economy, batch.draws, batch.settings)
-    drawn, price = Drawn(batch, independent=True), batch.price[:, None] / share
-    challenger, last_year = least_of(drawn.annual_costs(own=False))
-    when = least_of(drawn.keeping_costs(challenger))[1]
-    best = (batch.timing.replace_in_years[:, None], batch.challenger.life_years[:, None])
-    return _spend(when.astype(int), last_year.astype(int) + 1, price * drawn.price, batch.horizon) - _spend(
-        *best, price, batch.horizon
-    )
+        return np.zeros((DRAWS, horizon))
+    rows = rows[np.argsort(given.ages.now[rows], kind="stable")]
+    drawn, price = draw(given, curves, draws, rows, independent=True), given.costs.price[rows] / share
+    best, best_life = given.decision.timing.replace_in_years[rows], given.decision.challenger.life_years[rows]
+    challenger, life = best_lives(drawn, own=False)
+    when = best_years(drawn, challenger, best)[0]
+    if_drawn = _spend(when.astype(np.int16), np.maximum(life, 1), price * drawn.price, horizon)
+    return if_drawn - _spend(best, best_life, price, horizon)
 
 
 def _spend(first: Ints, life: Ints, price: Floats, horizon: int) -> Floats:
-    """From arrays by asset and draw."""
+    """From arrays with the assets on the last axis, to the plan years there."""
     price = np.round(price / _GRID) * _GRID
     return np.stack(
-        [np.sum(price * ((first <= year) & ((year - first) % life == 0)), axis=0) for year in range(horizon)], axis=1
+        [np.sum(price * ((first <= year) & ((year - first) % life == 0)), axis=-1) for year in range(horizon)], axis=-1
     )

@@ -4,16 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...solvers.arrays import Floats
+from ...solvers.arrays import Floats, Ints
 from ...solvers.forecast.survivors import retired_share
+from ..fit.caveats import LOW, Caveat
 from ..fit.fitted import Fitted
-from ..fit.model import LOW, Caveat
+from ..fit.fleet import Fleet
 from ..portfolio.findings import Findings, Notebook
 from ..portfolio.register import Register
 from ..portfolio.wording import counted
 from ..study.settings import Settings
-from .batch import Batch
-from .partitions import economies
+from .economy import economies
+from .given import Given, batches
 
 #: A life is far from the owner's at half of it, or twice. Within three years, no life is far.
 _FAR, _NEAR_YEARS = 2.0, 3
@@ -34,41 +35,49 @@ _IF_LONGER = (
 _IF_CAPPED = "The maximum age sets that life. If assets may be kept longer, raise `max_age_years`."
 
 
-def beside_practice(
-    fitted: Fitted,
-    register: Register,
-    settings: Settings,
-) -> tuple[Fitted, Findings]:
-    notes = Notebook(settings.gate.rules)
-    economy, practice, classes, warnings = economies(fitted, settings)["base"], _owner_lives(register), [], []
-    for entry in fitted.classes:
-        best = Batch(entry.model, entry.typical, economy, fitted.draws, settings).challenger
-        life, owners = int(best.life_years[0]), float(practice[entry.code])
-        entry = replace(entry, summary=entry.summary | {"owner_life_years": owners})
-        habit = f"the owner has retired them at about {owners:.0f}"
-        if is_bound := bool(np.isnan(owners)):
-            owners = float(np.quantile(entry.assets.age, _OLD_QUANTILE, method="lower")) * (
-                len(entry.assets) >= _LEAST_SERVING
-            )
-            habit = f"a quarter of those in service are {owners:.0f} or older"
-        is_shorter, is_longer = _FAR * life <= owners, not is_bound and life >= _FAR * owners
-        is_owners_rule = is_shorter and best.at_max_age[0] and not entry.model.max_age_is_default
-        if (is_shorter or is_longer) and abs(life - owners) > _NEAR_YEARS and not is_owners_rule:
-            causes = _IF_LONGER if is_longer else _IF_CAPPED if best.at_max_age[0] else _IF_SHORTER
-            text = f"The economic life of {entry.model.name} is {counted(life, 'year')}, but {habit}. {causes}"
-            warnings.append((len(entry.assets), text))
-            entry = entry.with_caveats(
-                Caveat(f"its class's economic life is {counted(life, 'year')}, but {habit}", LOW)
-            )
-        classes.append(entry)
-    warnings.sort(reverse=True)
-    for _, text in warnings[:_MOST_WARNINGS]:
-        notes.caution("far_from_practice", "assets", text)
-    if more := len(warnings[_MOST_WARNINGS:]):
+def beside_practice(fitted: Fitted, register: Register, settings: Settings) -> tuple[Fitted, Findings]:
+    fleet, classes, economy = fitted.fleet, fitted.fleet.classes, economies(fitted.money, settings)["base"]
+    life = np.zeros(len(classes), dtype=int)
+    for rows in batches(fitted.typical):
+        life[rows] = Given.of(fitted.typical[rows], economy).decision.challenger.life_years
+    retired_at = _owner_lives(register)[classes.code]
+    is_bound, is_capped = np.isnan(retired_at), life == classes.max_age
+    owners = np.where(is_bound, _old_ages(fleet), retired_at)
+    is_shorter, is_longer = _FAR * life <= owners, ~is_bound & (life >= _FAR * owners)
+    is_owners_rule = is_shorter & is_capped & ~classes.max_age_is_default
+    far = np.flatnonzero((is_shorter | is_longer) & (np.abs(life - owners) > _NEAR_YEARS) & ~is_owners_rule)
+
+    def contrast(at: np.intp) -> str:
+        habit = (
+            "a quarter of those in service are {:.0f} or older"
+            if is_bound[at]
+            else "the owner has retired them at about {:.0f}"
+        )
+        return f"is {counted(int(life[at]), 'year')}, but {habit.format(owners[at])}"
+
+    notes, sizes = Notebook(settings.gate.rules), fleet.class_sizes
+    for at in sorted(far, key=lambda at: (sizes[at], classes.name[at]), reverse=True)[:_MOST_WARNINGS]:
+        causes = _IF_LONGER if is_longer[at] else _IF_CAPPED if is_capped[at] else _IF_SHORTER
+        notes.caution(
+            "far_from_practice", "assets", f"The economic life of {classes.name[at]} {contrast(at)}. {causes}"
+        )
+    if more := len(far[_MOST_WARNINGS:]):
         others = counted(more, "smaller class", "smaller classes")
-        text = f"The life is as far from the owner's in {others} (`class_summary`)."
-        notes.caution("far_from_practice", "assets", text)
-    return replace(fitted, classes=classes), notes.findings()
+        notes.caution(
+            "far_from_practice", "assets", f"The life is as far from the owner's in {others} (`class_summary`)."
+        )
+    caveats = classes.caveats.adding_own(far, [Caveat(f"its class's economic life {contrast(at)}", LOW) for at in far])
+    fleet = replace(fleet, classes=replace(classes, caveats=caveats))
+    return replace(fitted, fleet=fleet, summary=replace(fitted.summary, owner_life_years=retired_at)), notes.findings()
+
+
+def _old_ages(fleet: Fleet) -> Ints:
+    """By class: the age that a quarter of those in service have reached. Zero where they are too few to tell."""
+    sizes, age = fleet.class_sizes, fleet.assets.age
+    ordered = age[np.lexsort((age, fleet.assets.asset_class))]
+    return np.asarray(
+        ordered[np.cumsum(sizes) - sizes + ((sizes - 1) * _OLD_QUANTILE).astype(int)] * (sizes >= _LEAST_SERVING)
+    )
 
 
 def _owner_lives(register: Register) -> Floats:

@@ -1,7 +1,5 @@
 """The recommendation: defender against challenger, with its ranges and its reason."""
 
-from typing import Any
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -9,11 +7,14 @@ import pyarrow.compute as pc
 from ...solvers.arrays import Floats, Ints, pick
 from ..fit.prices import PRICE_SOURCES
 from ..portfolio.wording import amounts, either, first_that_holds, sentence
-from ..schema.results import RESULTS
-from .batch import Batch
+from ..schema.decision_tables import KeepingCosts, Recommendations
+from .ages import Ages
+from .answer import Detail
 from .confidence import confidence_levels
-from .cost_ranges import cost_ranges
-from .uncertainty import uncertainty
+from .decision import Decision
+from .given import Given
+from .models import Verdicts
+from .uncertainty import Uncertainty
 
 ACTIONS = ("replace_now", "replace_later", "keep")
 
@@ -22,64 +23,67 @@ def action_of(replace_in_years: Ints, horizon: int) -> pa.Array:
     return pa.array(ACTIONS).take((replace_in_years > 0).astype(int) + (replace_in_years >= horizon))
 
 
-def recommendations(batch: Batch, agreeing: Ints, compared: Ints) -> pa.Table:
-    assets, timing, first_year = batch.assets, batch.timing, batch.economy.study.first_plan_year
-    when, own, doubt = timing.replace_in_years, batch.life_of(batch.own_running), uncertainty(batch)
-    next_cost, versus_class = (batch.ahead(curve, 1, 1)[:, 0] for curve in (batch.own_running, batch.own.own_level))
-    is_due = batch.years_left == 0  # the rule decides, whatever the curves say
-    beyond = ~is_due & (np.maximum(assets.age + when, batch.challenger.life_years) > batch.model.last_year + 1)
-    caveats, level = confidence_levels(batch, doubt.confidence, beyond)
-    columns: dict[str, Any] = {
-        "asset_id": assets.ids,
-        "asset_class": batch.model.name,
-        "in_service_date": assets.in_service_date.astype("datetime64[D]"),
-        "age_years": assets.age,
-        "action": action_of(when, batch.horizon),
-        "replace_year": first_year + when,
-        "window_start_year": first_year + timing.window_start,
-        "window_end_year": first_year + timing.window_end,
-        "at_max_age": timing.at_max_age,
-        "challenger_life_years": batch.challenger.life_years,
-        "challenger_annual_cost": batch.challenger.annual_cost,
-        "replacement_cost": batch.price,
-        "price_source": pa.array(PRICE_SOURCES).take(assets.price_source),
-        "salvage_value": batch.ahead(batch.own_salvage, 1)[:, 0],
-        "cost_vs_class": versus_class,
-        "history_years": assets.history_years,
-        "deferral_cost": np.maximum(timing.deferral_cost, 0),
-        "confidence": doubt.confidence,
-        "confidence_level": level,
-        "caveats": caveats,
-        "beyond_data": beyond,
-        "models_agreeing": agreeing,
-        "models_compared": compared,
-        "reason": _reasons(batch, versus_class),
-    }
-    for name, value, (low, high) in (
-        ("replace_in_years", when, doubt.replace_in_years),
-        ("economic_life_years", own.life_years, doubt.life_years),
-        ("annual_cost", own.annual_cost, doubt.annual_cost),
-        ("next_year_cost", next_cost, cost_ranges(batch, 1)[..., 0]),
-    ):
-        columns |= {name: value, f"{name}_low": np.minimum(low, value), f"{name}_high": np.maximum(high, value)}
-    return RESULTS["recommendations"].build(len(batch), columns)
-
-
-def _reasons(batch: Batch, versus_class: Floats) -> pa.Array:
-    """Yearly costs here hold running cost, failure risk, lost value and interest, so they compare with A*."""
-    when, age, extra, new = (
-        batch.timing.replace_in_years,
-        batch.assets.age,
-        batch.keeping_costs,
-        batch.challenger.annual_cost,
+def recommendations(given: Given, doubt: Uncertainty, cost_range: Floats, verdicts: Verdicts) -> Recommendations:
+    """`cost_range` holds the two ends of what next year will cost."""
+    fleet, assets, ages, costs = given.fleet, given.fleet.assets, given.ages, given.costs
+    timing, challenger, twin = given.decision.timing, given.decision.challenger, given.decision.twin
+    when, first_year = timing.replace_in_years, given.economy.study.first_plan_year
+    versus_class = ages.next_year(costs.own_upkeep.own_level)
+    is_due = ages.years_left == 0  # the rule decides, whatever the curves say
+    oldest_used = np.maximum(assets.age + when, challenger.life_years)
+    beyond = ~is_due & (oldest_used > fleet.classes.last_year[assets.asset_class] + 1)
+    caveats, level = confidence_levels(fleet, ages, timing, doubt.confidence, beyond)
+    return Recommendations(
+        asset_id=assets.ids,
+        asset_class=fleet.class_names,
+        in_service_date=assets.in_service_date.astype("datetime64[D]"),
+        age_years=assets.age,
+        action=action_of(when, ages.horizon),
+        replace_in_years=when,
+        replace_in_years_low=np.minimum(doubt.replace_in_years[0], when),
+        replace_in_years_high=np.maximum(doubt.replace_in_years[1], when),
+        replace_year=first_year + when,
+        window_start_year=first_year + timing.window_start,
+        window_end_year=first_year + timing.window_end,
+        at_max_age=timing.at_max_age,
+        economic_life_years=twin.life_years,
+        economic_life_years_low=np.minimum(doubt.life_years[0], twin.life_years),
+        economic_life_years_high=np.maximum(doubt.life_years[1], twin.life_years),
+        annual_cost=twin.annual_cost,
+        annual_cost_low=np.minimum(doubt.annual_cost[0], twin.annual_cost),
+        annual_cost_high=np.maximum(doubt.annual_cost[1], twin.annual_cost),
+        challenger_life_years=challenger.life_years,
+        challenger_annual_cost=challenger.annual_cost,
+        replacement_cost=costs.price,
+        price_source=pa.array(PRICE_SOURCES).take(assets.price_source),
+        salvage_value=ages.today(costs.own_salvage),
+        next_year_cost=ages.next_year(costs.own_running),
+        next_year_cost_low=cost_range[0],
+        next_year_cost_high=cost_range[1],
+        cost_vs_class=versus_class,
+        history_years=assets.history_years,
+        deferral_cost=np.maximum(timing.deferral_cost, 0),
+        confidence=doubt.confidence,
+        confidence_level=level,
+        caveats=caveats,
+        beyond_data=beyond,
+        models_agreeing=verdicts.agreeing,
+        models_compared=verdicts.compared,
+        planned_year=None,
+        reason=_reasons(given.decision, ages, first_year, versus_class),
     )
-    payment, year = batch.discounting.payment, batch.economy.study.first_plan_year + when
+
+
+def _reasons(decision: Decision, ages: Ages, first_year: int, versus_class: Floats) -> pa.Array:
+    """Yearly costs here hold running cost, failure risk, lost value and interest, so they compare with A*."""
+    when, age, extra = decision.timing.replace_in_years, ages.now, decision.keeping_costs
+    new, payment, year = decision.challenger.annual_cost, decision.discounting.payment, first_year + when
     last = np.minimum(when, len(payment) - 1)
     year_after = new + (pick(extra, last + 1) - pick(extra, last)) / payment[last]
     until_then = new + pick(extra, when) / np.cumsum(payment)[np.maximum(when, 1) - 1]
     against = sentence(", against ", amounts(new), " a year for a new one")
     meanwhile = sentence("until then it costs about ", amounts(until_then), " a year to own and run", against)
-    limit, forced, now = f"the maximum age of {batch.model.max_age}", batch.timing.at_max_age, when == 0
+    limit, forced, now = f"the maximum age of {ages.maximum}", decision.timing.at_max_age, when == 0
     text = first_that_holds(
         (
             now & forced,
@@ -97,7 +101,7 @@ def _reasons(batch: Batch, versus_class: Floats) -> pa.Array:
             ),
         ),
         (
-            when >= batch.horizon,
+            when >= ages.horizon,
             sentence("Keep it past the plan, to ", year, either(forced, f" and {limit}: ", ": "), meanwhile),
         ),
         (forced, sentence("Replace in ", year, f", when it reaches {limit}: ", meanwhile)),
@@ -121,19 +125,17 @@ def _reasons(batch: Batch, versus_class: Floats) -> pa.Array:
     return sentence(text, differs, ".")
 
 
-def keeping_cost_rows(batch: Batch) -> pa.Table:
-    count, timing = batch.horizon + 1, batch.timing
-    low, high = cost_ranges(batch, count)
-    asset, year = np.divmod(np.arange(count * len(batch)), count)
-    columns = {
-        "asset_id": batch.assets.ids.take(asset),
-        "replace_in_years": year,
-        "extra_cost": np.maximum(
-            timing.extra_cost[:, :count] - pick(timing.extra_cost, timing.replace_in_years)[:, None], 0
-        ),
-        "running_cost": batch.ahead(batch.own_running, count, 1),
-        "running_cost_low": low,
-        "running_cost_high": high,
-        "salvage_value": batch.ahead(batch.own_salvage, count),
-    }
-    return RESULTS["keeping_costs"].build(len(asset), columns)
+def keeping_cost_rows(given: Given, cost_ranges: Floats) -> Detail:
+    """`cost_ranges` reaches a year past the horizon."""
+    count, timing = given.ages.horizon + 1, given.decision.timing
+    asset, year = np.divmod(np.arange(count * len(given.fleet)), count)
+    least = pick(timing.extra_cost, timing.replace_in_years)[:, None]
+    rows = KeepingCosts(
+        replace_in_years=year,
+        extra_cost=np.maximum(timing.extra_cost[:, :count] - least, 0),
+        running_cost=given.ages.along(given.costs.own_running, count, 1),
+        running_cost_low=cost_ranges[0],
+        running_cost_high=cost_ranges[1],
+        salvage_value=given.ages.along(given.costs.own_salvage, count),
+    )
+    return Detail(rows, asset)

@@ -5,8 +5,8 @@ from studies import NO_INFLATION, exact_fleet, fleet, gate, review, rules, write
 
 from econlife.tasks.check import backtest
 from econlife.tasks.check.scores import METHODS, by_method
-from econlife.tasks.fit.classes import history_of
 from econlife.tasks.fit.money import constant_money
+from econlife.tasks.fit.step import history_of
 from econlife.tasks.study.loading import load_study
 
 

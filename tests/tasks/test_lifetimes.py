@@ -6,9 +6,11 @@ import pytest
 from scipy import optimize, stats
 from studies import CURVES, REGISTER, found, gate, review
 
-from econlife.solvers.weibull import SHAPES, fit_weibull, weibull_draws
-from econlife.tasks.fit.failures import class_failures
-from econlife.tasks.fit.model import Draws
+from econlife.solvers.lifetimes import SHAPES, Likelihood, Records, fit_lifetimes, lifetime_draws
+from econlife.solvers.weibull import fit_weibull
+from econlife.tasks.fit.draws import Draws
+from econlife.tasks.fit.failures import fit_failures
+from econlife.tasks.fit.typed import Figures
 
 
 def records(age, failed, entry=0):
@@ -17,7 +19,7 @@ def records(age, failed, entry=0):
 
 def lifetime(folder, *columns):
     gated = gate(folder, lifetimes=records(*columns))
-    return class_failures(gated.portfolio.lifetimes, 0, None, 150, Draws(0))[0], gated
+    return fit_failures(gated.portfolio.lifetimes, Figures.of([None, None]), Draws(0))[0][:1], gated
 
 
 @pytest.mark.parametrize(("step", "shape"), [(1, 0.8), (0.25, 0.7), (1, 3.0)])
@@ -33,8 +35,8 @@ def test_ages_rounded_down_are_fitted_as_intervals(tmp_path, step, shape):
 
     slow = optimize.minimize(loss, [0, 2], method="Nelder-Mead", options={"xatol": 1e-8, "fatol": 1e-10}).x
     failures, gated = lifetime(tmp_path, age, failed, entry)
-    assert (failures.shape, failures.scale) == pytest.approx(np.exp(slow), rel=1e-5)
-    assert (failures.note, gated.row_counts["lifetimes"]["used"]) == ("", len(age))
+    assert (*failures.shape, *failures.scale) == pytest.approx(np.exp(slow), rel=1e-5)
+    assert (failures.note[0], gated.row_counts["lifetimes"]["used"]) == ("", len(age))
     assert any(f"n + {step}" in row["message"] for row in found(gated, "assumption"))
 
 
@@ -44,7 +46,8 @@ def test_the_draws_agree_with_a_grid_over_the_likelihood():
     law = stats.weibull_min(shape[..., None], scale=scale[:, None])
     # A prior that is flat in the log of scale^−shape is, in log scale, proportional to the shape.
     weight = (shape * np.exp(np.where(failed, law.logpdf(age), law.logsf(age)).sum(axis=-1))).clip(0)
-    shapes, scales = weibull_draws(age, failed, 0, 0, stats.qmc.Sobol(2, rng=0).random(4096))
+    likelihood = Likelihood(Records(np.zeros(8, int), age, failed, np.zeros(8)), np.zeros(1))
+    shapes, scales = lifetime_draws(likelihood, fit_lifetimes(likelihood), stats.qmc.Sobol(2, rng=0).random(4096))
     shares = [0.05, 0.5, 0.95]
     for drawn, grid, mass in ((shapes, shape[:, 0], weight.sum(axis=1)), (scales, scale, weight.sum(axis=0))):
         assert np.quantile(drawn, shares) == pytest.approx(
@@ -54,19 +57,20 @@ def test_the_draws_agree_with_a_grid_over_the_likelihood():
 
 def test_two_failures_leave_the_lifetime_in_doubt(tmp_path):
     failures, _ = lifetime(tmp_path, [11, 12, 3, 5, 8, 9, 10, 10], np.arange(8) < 2)
-    low, high = np.quantile(failures.chance.draws[:, 12], [0.05, 0.95])
-    assert low < 0.35 < failures.chance.value[12] < 0.9 < high
-    assert "2 failures" in failures.note
+    low, high = np.quantile(failures.chance(150, drawn=True)[0, :, 12], [0.05, 0.95])
+    assert low < 0.35 < failures.chance(150)[0, 0, 12] < 0.9 < high
+    assert "2 failures" in failures.note[0]
 
 
 @pytest.mark.parametrize("count", [3, 8, 40])
 def test_failures_at_one_age_give_the_steepest_lifetime(tmp_path, count):
     failures, _ = lifetime(tmp_path, [14] * count + [3, 9], [1] * count + [0, 0])
-    assert (failures.shape, failures.scale) == pytest.approx((SHAPES[1], 14), rel=1e-3)
-    assert "one age" in failures.note
-    assert np.ptp(failures.chance.draws[:, 14]) > 0.15
-    assert np.median(failures.chance.draws[:, 15]) > 0.99
-    assert np.all((failures.chance.draws >= 0) & (failures.chance.draws <= 1))
+    assert (*failures.shape, *failures.scale) == pytest.approx((SHAPES[1], 14), rel=1e-3)
+    assert "one age" in failures.note[0]
+    (draws,) = failures.chance(150, drawn=True)
+    assert np.ptp(draws[:, 14]) > 0.15
+    assert np.median(draws[:, 15]) > 0.99
+    assert np.all((draws >= 0) & (draws <= 1))
 
 
 def test_a_unit_about_to_reach_the_age_at_which_all_failed_goes_now(tmp_path):
@@ -90,7 +94,26 @@ def test_a_unit_about_to_reach_the_age_at_which_all_failed_goes_now(tmp_path):
     ],
 )
 def test_why_no_lifetime_can_be_fitted(tmp_path, columns, words):
-    assert words in lifetime(tmp_path, *columns)[0]
+    failures, _ = lifetime(tmp_path, *columns)
+    assert not failures.is_known[0]
+    assert words in failures.note[0]
+
+
+def test_groups_fitted_together_get_what_each_gets_alone():
+    random = np.random.default_rng(2)
+    group, step = np.repeat(np.arange(8), 25), np.tile([0.0, 1.0], 4)
+    life = random.uniform(5, 20, 8)[group] * random.weibull(random.uniform(0.8, 6, 8)[group])
+    age, failed = np.where(step[group], np.floor(np.minimum(life, 18)), np.minimum(life, 18)), life < 18
+    fits = fit_lifetimes(Likelihood(Records(group, age, failed, np.zeros(200)), step))
+    for at in range(8):
+        own, dead = age[group == at], failed[group == at]
+        data = (
+            stats.CensoredData(interval=np.column_stack([own, own + 1])[dead], right=own[~dead])
+            if step[at]
+            else stats.CensoredData(own[dead], right=own[~dead])
+        )
+        shape, _, scale = stats.weibull_min.fit(data, floc=0)
+        assert (fits.shape[at], fits.scale[at]) == pytest.approx((shape, scale), rel=1e-3)
 
 
 def test_a_fine_step_gives_the_exact_fit():

@@ -4,7 +4,7 @@ import pytest
 from studies import COSTS, CURVES, REGISTER, fleet, review
 
 from econlife.tasks.solve import models
-from econlife.tasks.solve.batch import Answer
+from econlife.tasks.solve.answer import Answer
 
 PAPER = "discount_rate = 0.15\nfuture_inflation = 0\ncost_timing = 'start'\n"
 AGES = (0, 1, 3, 4, 7, 10, 14)
@@ -167,10 +167,8 @@ def test_scaling_all_money_changes_no_decision(tmp_path):
 
 
 def test_a_failing_model_or_asset_stops_no_other(tmp_path, monkeypatch):
-    monkeypatch.setitem(models.MODELS, "keep_replace", lambda batch: 1 / 0)
-    monkeypatch.setitem(
-        models.MODELS, "technology", lambda batch: Answer(5, 1, np.where(batch.assets.age == 3, np.inf, 9.0))
-    )
+    monkeypatch.setitem(models.MODELS, "keep_replace", lambda x, _: 1 / 0)
+    monkeypatch.setitem(models.MODELS, "technology", lambda x, _: Answer(5, 1, np.where(x.ages.now == 3, np.inf, 9.0)))
     status = by_model(review(tmp_path, PAPER, assets=VANS, curves=CURVES), "status")
     assert set(status["keep_replace"]) == {"failed"}
     assert status.index[status["technology"] == "failed"].tolist() == ["a3"]

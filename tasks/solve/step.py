@@ -1,25 +1,27 @@
-"""Join the partitions' results, and add the rows that belong to no partition."""
+"""The solve step: join the partitions' results, and add the rows that belong to no partition."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...solvers.arrays import Floats
-from ..fit.fitted import Fitted
-from ..fit.model import DRAWS
+from ..fit.draws import DRAWS
+from ..fit.fitted import Fitted, Unjudged
 from ..portfolio.findings import Findings, Notebook
 from ..portfolio.register import Register
 from ..portfolio.wording import counted
-from ..schema.results import RESULTS
+from ..schema.decision_tables import Recommendations
+from ..schema.model_tables import ModelResults
 from ..study.errors import some_of
 from ..study.settings import Settings
-from .batch import Batch
-from .curve_tables import class_row, curve_rows
+from .choices import Choices
+from .curve_tables import class_tables
+from .economy import economies
 from .models import MODELS
-from .partitions import Choices, Solved, economies
+from .partitions import Solved
 
 
 @dataclass(frozen=True)
@@ -60,14 +62,16 @@ def gather(
             "assets",
             f"A model failed for {counted(failed, 'pair')} of asset and model. `model_results` gives the reasons.",
         )
-    unjudged, positions = _unjudged(fitted, register)
+    unjudged, positions = _unjudged_rows(fitted.unjudged, register), fitted.unjudged.position
     asset, model = np.divmod(np.arange(len(unjudged) * len(MODELS)), len(MODELS))
-    columns = {
-        "asset_id": unjudged["asset_id"].take(asset),
-        "model": np.array(list(MODELS))[model],
-        "reason": unjudged["reason"].take(asset),
-    }
-    write("model_results", RESULTS["model_results"].build(len(asset), columns | {"status": "not_applicable"}))
+    no_results = replace(
+        ModelResults.blank(),
+        asset_id=unjudged["asset_id"].take(asset),
+        model=pa.array(list(MODELS)).take(model),
+        status="not_applicable",
+        reason=unjudged["reason"].take(asset),
+    )
+    write("model_results", no_results.to_arrow())
     joined = {name: Choices.joined([part[name] for part in choices]) for name in (choices[0] if choices else ())}
     rows = np.concatenate([joined["base"].position, positions]) if joined else positions
     others = pa.concat_tables([register.other_columns.take(rows), register.unjudged_columns])
@@ -75,33 +79,31 @@ def gather(
 
 
 def _write_fit(fitted: Fitted, settings: Settings, notes: Notebook, write: Callable[[str, pa.Table], None]) -> None:
-    economy, rows = economies(fitted, settings)["base"], []
-    for entry in fitted.classes:
-        typical = Batch(entry.model, entry.typical, economy, fitted.draws, settings)
-        write("cost_curves", curve_rows(typical, entry.observed))
-        rows.append(class_row(entry, typical))
-    if falling := [row["asset_class"] for row in rows if row["at_max_age"]]:
+    summary, tables = class_tables(fitted, economies(fitted.money, settings)["base"])
+    for name, table in (tables | {"class_summary": summary.to_arrow()}).items():
+        write(name, table)
+    if falling := fitted.fleet.classes.name[np.asarray(summary.at_max_age)].tolist():
         notes.caution(
             "no_optimum",
             "assets",
             f"Annual cost still falls at the maximum age for {some_of(falling)}. "
             "That age sets the life, not the costs.",
         )
-    write("class_summary", RESULTS["class_summary"].from_rows(rows))
 
 
-def _unjudged(fitted: Fitted, register: Register) -> tuple[pa.Table, np.ndarray]:
-    table, pieces = RESULTS["recommendations"], []
-    for position, reason in fitted.unjudged:
-        columns = {
-            "asset_id": register.ids.take(position),
-            "asset_class": register.class_names[register.asset_class[position[0]]],
-            "in_service_date": register.in_service_date[position].astype("datetime64[D]"),
-            "age_years": register.age(position),
-        }
-        pieces.append(table.build(len(position), columns | {"action": "no_answer", "reason": reason}))
-    columns = {name: register.unjudged[name] for name in register.unjudged.column_names}
-    pieces.append(table.build(len(register.unjudged), columns | {"action": "no_answer"}))
-    return pa.concat_tables(pieces), np.concatenate(
-        [np.zeros(0, dtype=int), *(position for position, _ in fitted.unjudged)]
+def _unjudged_rows(unjudged: Unjudged, register: Register) -> pa.Table:
+    """Those that the fit could not judge, and then those whose row was set aside."""
+    position, no_answer = unjudged.position, replace(Recommendations.blank(), action="no_answer")
+    of_fit = replace(
+        no_answer,
+        asset_id=register.ids.take(position),
+        asset_class=pa.array(register.class_names, pa.string()).take(register.asset_class[position]),
+        in_service_date=register.in_service_date[position].astype("datetime64[D]"),
+        age_years=register.age(position),
+        reason=unjudged.reason,
     )
+    set_aside = register.unjudged
+    of_gate = replace(
+        no_answer, asset_id=set_aside["asset_id"], asset_class=set_aside["asset_class"], reason=set_aside["reason"]
+    )
+    return pa.concat_tables([of_fit.to_arrow(), of_gate.to_arrow()])

@@ -1,0 +1,33 @@
+"""The result tables about the run itself."""
+
+from .rows import Instant, Number, Rows, Text, Whole, means
+
+
+class QualityIssues(Rows):
+    """One row per finding."""
+
+    severity: Text = means("`error`, `warning`, or `info` for an assumption")
+    table: Text = means("The input")
+    file: Text = means("Its file", default=None)
+    row: Whole = means("As the user's editor numbers it", default=None)
+    asset_id: Text = means("The asset, if the row names one", default=None)
+    column: Text = means("Our name for the column", default=None)
+    rule: Text = means("The rule")
+    effect: Text = means("`set_aside`, `left_out`, `kept`, or `stopped` for the run")
+    message: Text = means("What is wrong, and the remedy")
+
+
+class Run(Rows):
+    """One row per run."""
+
+    status: Text = means("`published` or `stopped`")
+    schema_version: Whole = means("The version of these tables")
+    started_at: Instant = means("When the run began")
+    seconds: Number = means("How long it took")
+    study_file: Text = means("The study file's name")
+    econlife_version: Text = means("The version that wrote it")
+    versions: Text = means("JSON: Python and the main libraries")
+    settings: Text = means("JSON: every setting in force")
+    input_hashes: Text = means("JSON: the SHA-256 of each file or query result")
+    row_counts: Text = means("JSON, per input: `read` = `used` + `set_aside` + `left_out`, and `left_out_as`")
+    step_seconds: Text = means("JSON: the time of each step")
