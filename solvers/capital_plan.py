@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
+from . import checks
 from .arrays import Bools, Floats, Ints, floats, pick
 
 # Up to the first number of assets, the search goes on to a proof. Up to the second, it is over all options.
@@ -89,6 +90,7 @@ def capital_plan(
 
     An asset is never replaced before its `earliest` year, and after its `deadline` only if the budget forces it.
     """
+    checks.capital_plan(delay_cost, price, successor_life_years, budget, price_index, earliest, deadline)
     delay, prices = floats(delay_cost), floats(price)
     horizon = delay.shape[1] - 1
     options, budgets = np.arange(horizon + 1), floats(budget) * np.ones(horizon)

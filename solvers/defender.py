@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import checks
 from .arrays import Bools, Floats, Ints, floats, latest_minimum, pick
 from .discounting import Discounting
 
@@ -71,5 +72,6 @@ def replacement_timing(
     `running_cost` holds the defender's next n years, and `salvage_value` its n + 1 values from today on.
     `years_left` is the time to its maximum age.
     """
+    checks.replacement_timing(running_cost, salvage_value, challenger_annual_cost, discounting, years_left, tolerance)
     extra = keeping_costs(running_cost, salvage_value, challenger_annual_cost, discounting)
     return best_timing(extra, years_left, challenger_annual_cost, tolerance)

@@ -13,6 +13,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import checks
 from .arrays import Floats, floats
 
 CostTiming: TypeAlias = Literal["start", "middle", "end"]
@@ -29,6 +30,9 @@ class Discounting:
     payment: Floats
     """w(n): applies to the running cost of year n."""
 
+    def __post_init__(self) -> None:
+        checks.discounting(self.year_end, self.payment)
+
     def first(self, years: int) -> "Discounting":
         """The factors of the first `years` years."""
         if years > self.year_end.shape[-1]:
@@ -43,9 +47,8 @@ def discount_factors(
 
     Both are fractions. `cost_timing` says when in its year a running cost is paid.
     """
+    checks.discount_factors(discount_rate, years, inflation, cost_timing)
     rate, growth = floats(discount_rate)[..., None], floats(inflation) * np.ones(years)
-    if np.any(rate <= -1) or np.any(growth <= -1):
-        raise ValueError("discount_rate and inflation must be above -1")
     step = (1 + growth) / (1 + rate)
     year_end = np.cumprod(step, axis=-1)
     return Discounting(year_end, year_end / step ** (1 - PAID_AFTER[cost_timing]))

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import checks
 from .arrays import Bools, Floats, Ints, floats, latest_minimum, pick
 from .discounting import Discounting
 
@@ -39,8 +40,6 @@ def least_annual_cost(by_life: Floats, max_age_years: ArrayLike | None) -> Econo
     """Choose the best of the lives 1…n that the maximum age allows."""
     years = by_life.shape[-1]
     limit = np.minimum(years if max_age_years is None else np.asarray(max_age_years), years)
-    if np.any(limit < 1):
-        raise ValueError("max_age_years must be at least 1")
     allowed = np.where(np.arange(1, years + 1) <= limit[..., None], by_life, np.inf)
     best = latest_minimum(allowed, allowed[..., 0])
     return EconomicLife(best + 1, pick(allowed, best), np.asarray(best + 1 == limit), allowed)
@@ -58,6 +57,7 @@ def economic_life(
     `running_cost` (F) is the cost of years 1…n and `salvage_value` (S) the value at their ends, both on
     the last axis and in constant money. `price` is C.
     """
+    checks.economic_life(price, running_cost, salvage_value, max_age_years, discounting=discounting)
     return least_annual_cost(annual_costs(price, running_cost, salvage_value, discounting), max_age_years)
 
 
@@ -70,9 +70,10 @@ def six_cases(
     max_age_years: ArrayLike | None = None,
 ) -> list[EconomicLife]:
     """The paper's cases 1 to 6: {with, without salvage} × {inflation and interest, interest, neither}."""
+    checks.economic_life(price, running_cost, salvage_value, max_age_years, real=real, nominal=nominal)
     ones = np.ones_like(real.year_end)
     return [
-        economic_life(price, running_cost, salvage, factors, max_age_years)
+        least_annual_cost(annual_costs(price, running_cost, salvage, factors), max_age_years)
         for salvage in (salvage_value, 0.0)
         for factors in (real, nominal, Discounting(ones, ones))
     ]

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import cumulative_trapezoid
 
+from . import checks
 from .arrays import Bools, Floats, floats, latest_minimum, pick
 from .fuzzy_numbers import credibility, trapezoid
 from .spsa import search_by_simulation
@@ -39,6 +40,7 @@ def expected_cost(
     lifetime: ArrayLike, failure_cost: ArrayLike, planned_cost: ArrayLike, age_years: ArrayLike
 ) -> Floats:
     """C(T) for a trapezoid, in closed form. For one that starts at zero, its finite part."""
+    checks.expected_cost(lifetime, failure_cost, planned_cost, age_years)
     points = trapezoid(lifetime)
     a, b, c, d = np.moveaxis(points, -1, 0)
     age = np.minimum(floats(age_years), d)
@@ -68,6 +70,7 @@ def fuzzy_age_replacement(
     `lifetime` (ξ) has 1, 3 or 4 points on its last axis. `failure_cost` is c_f and `planned_cost` c_p.
     "spsa" is the paper's method: a seeded search on a simulated objective.
     """
+    checks.fuzzy_age_replacement(lifetime, failure_cost, planned_cost, method, seed)
     points, failure, planned = trapezoid(lifetime), floats(failure_cost), floats(planned_cost)
     if np.any(points[..., 0] < 0) or np.any(points[..., 3] <= 0):
         raise ValueError("a lifetime must lie at or above zero, and end above it")
@@ -99,12 +102,12 @@ def credibility_age_replacement(
 
     "exact" evaluates equation 18 at 200,001 ages. A support from zero is taken to make the cost infinite.
     """
+    checks.credibility_age_replacement(credibility_below, support, failure_cost, planned_cost, method, seed)
     low, high = support
-    if not 0 <= low < high:
-        raise ValueError("support must be (least, greatest), at or above zero")
     failure, planned = floats(failure_cost), floats(planned_cost)
     ages = np.geomspace(low or high * 1e-6, high, _GRID)
     failed = credibility_below(ages)
+    checks.credibilities(failed, ages)
     integral = failure * cumulative_trapezoid(failed / ages**2, ages, initial=0)
     costs = integral + ((failure - planned) * failed + planned) / ages
     age, cost = ages[costs.argmin()], costs.min()

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import checks
 from .arrays import Bools, Floats, Ints, pick
 from .discounting import CostTiming, discount_factors
 from .economic_life import annual_costs, least_annual_cost
@@ -48,6 +49,7 @@ def fuzzy_economic_life(
     points on its last axis, and the two curves have years 1…n on the axis before it. Money is at or
     above zero. `inflation` is one crisp rate, or one a year. The paper pays costs at the "start".
     """
+    checks.fuzzy_economic_life(price, running_cost, salvage_value, discount_rate, max_age_years)
     running, salvage = (np.moveaxis(trapezoid(curve), -1, -2) for curve in (running_cost, salvage_value))
     factors = discount_factors(trapezoid(discount_rate)[..., ::-1], running.shape[-1], inflation, cost_timing)
     total = trapezoid(price)[..., None] - (salvage * factors.year_end)[..., ::-1, :]
@@ -69,6 +71,7 @@ def annual_cost_range(
     alpha: float = 0.0,
 ) -> tuple[Floats, Floats]:
     """The true α-cut of the annual cost of lives 1…n, with one rate throughout. 0 is the support."""
+    checks.annual_cost_range(price, running_cost, salvage_value, discount_rate, alpha)
     (cheap, dear), (low, high), (poor, rich), (slow, fast) = (
         alpha_cut(trapezoid(figure), alpha) for figure in (price, running_cost, salvage_value, discount_rate)
     )

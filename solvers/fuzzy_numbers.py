@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import checks
 from .arrays import Floats, floats, weighted_sum
 
 _MIRROR = [3, 2, 1, 0, 7, 6, 5, 4]
@@ -62,9 +63,8 @@ class Type2:
     heights: tuple[float, ...] = (1.0, 1.0, 1.0, 1.0)
 
     def __post_init__(self) -> None:
+        checks.type2(self.points, self.heights)
         object.__setattr__(self, "points", floats(self.points))
-        if self.points.shape[-1:] != (8,) or len(self.heights) != 4:
-            raise ValueError("a type-2 number has 8 points on the last axis, and 4 heights")
 
     def __add__(self, other: "Type2") -> "Type2":
         return Type2(self.points + other.points, common_heights(self, other))

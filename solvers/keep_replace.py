@@ -16,6 +16,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import checks
 from .arrays import TIE, Bools, Floats, Ints, floats, weighted_sum
 from .discounting import Discounting
 from .fuzzy_numbers import Type2, common_heights, dttrt_weights
@@ -32,6 +33,9 @@ class Machine:
     salvage_value: Money
     """s today and at the end of each of those years: n + 1 values."""
     revenue: Money = 0.0
+
+    def __post_init__(self) -> None:
+        checks.machine(self.running_cost, self.salvage_value, self.revenue)
 
 
 @dataclass(frozen=True)
@@ -79,8 +83,9 @@ def keep_replace(
     The incumbent must go after `years_left` years and a successor at `max_age_years`, or where their
     curves end. `discounting` serves the whole batch; without it nothing is discounted, as in the paper.
     """
-    if horizon_years < 1 or max_policies < 1:
-        raise ValueError("horizon_years and max_policies must be at least 1")
+    checks.keep_replace(
+        price, incumbent, successor, horizon_years, discounting, years_left, max_age_years, max_policies
+    )
     ones = np.ones(horizon_years)
     factors = (discounting or Discounting(ones, ones)).first(horizon_years)
     start, pay = np.concatenate([[1.0], factors.year_end]), factors.payment

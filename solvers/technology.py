@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import checks
 from .arrays import TIE, Bools, Floats, Ints, floats
 
 
@@ -44,6 +45,9 @@ class TechnologyProblem:
     """τ."""
     price_factor: ArrayLike = 1.0
     """δ."""
+
+    def __post_init__(self) -> None:
+        checks.technology_problem(self)
 
 
 @dataclass(frozen=True)
@@ -85,8 +89,6 @@ class _Terms:
     """The problem as arrays shaped (periods, machines)."""
 
     def __init__(self, problem: TechnologyProblem) -> None:
-        if problem.periods < 1:
-            raise ValueError("periods must be at least 1")
         names = [field.name for field in fields(problem) if field.name != "periods"]
         arrays = np.broadcast_arrays(*(floats(getattr(problem, name)) for name in names))
         price, salvage, old, new, alpha, rho, phi, tau, delta = (array.ravel() for array in arrays)
@@ -199,4 +201,5 @@ def _outlook(terms: _Terms, cost: Floats, value: Floats) -> tuple[Bools, Bools, 
 
 def technology_sensitivity(problem: TechnologyProblem, field: str, values: Sequence[ArrayLike]) -> list[Schedule]:
     """The exact schedule for each of `values` in place of one field, such as "ageing_factor" or "periods"."""
+    checks.technology_sensitivity(problem, field, values)
     return [technology_schedule(replace(problem, **{field: value})) for value in values]  # type: ignore[arg-type]

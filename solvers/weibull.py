@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import exprel, gammaincinv, logsumexp
 
+from . import checks
 from .arrays import Floats, floats
 from .fuzzy_age_replacement import AgePolicy
 
@@ -132,6 +133,7 @@ def fit_weibull(
     With `step_years`, ages are rounded down: a failure at age n fell between n and n + step, and a unit
     still running is known to have reached n.
     """
+    checks.fit_weibull(age_years, failed, entry_age_years, step_years)
     return _fit(_Likelihood(age_years, failed, entry_age_years, step_years))
 
 
@@ -192,10 +194,9 @@ def weibull_age_replacement(
     `continuous_rate` is the real r, which may be zero or negative. With shape ≤ 1, or a failure that costs
     no more than a planned replacement, the answer is to run to failure.
     """
+    checks.weibull_age_replacement(shape, scale, failure_cost, planned_cost, continuous_rate)
     arrays = np.broadcast_arrays(*map(floats, (shape, scale, failure_cost, planned_cost, continuous_rate)))
     form, size, failure, planned, rate = (array.ravel() for array in arrays)
-    if np.any(form <= 0) or np.any(size <= 0):
-        raise ValueError("shape and scale must be above zero")
     rate = rate * size  # from here on, time is in units of the scale
     never = failure * _failure_rate(form, rate) / size
     age, cost = np.full(form.shape, np.inf), never.copy()

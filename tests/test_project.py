@@ -28,7 +28,8 @@ def imports(folder):
 
 
 def test_each_layer_imports_only_the_one_below():
-    assert imports("solvers") <= {"solvers", "numpy", "scipy", "collections", "dataclasses", "functools", "typing"}
+    standard = {"collections", "contextlib", "contextvars", "dataclasses", "functools", "typing"}
+    assert imports("solvers") <= {"solvers", "numpy", "scipy", *standard}
     assert not imports("tasks") & {"flows", "prefect", "econlife"}
     assert not imports("flows") & {"solvers", "numpy", "pandas", "econlife"}
 
