@@ -1,5 +1,6 @@
 """The capital plan and its tables."""
 
+import datetime as dt
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,7 +56,7 @@ def pins_of(ids: pa.ChunkedArray, settings: Settings, notes: Notebook) -> Ints:
                 f"budget.pinned names {asset!r}, which is not an asset in service with an answer. The pin is ignored.",
             )
             continue
-        if year < study.first_plan_year:
+        if year < (study.as_of + dt.timedelta(1)).year:  # the rest of this year lies in the first plan year
             notes.caution(
                 "pin",
                 "study",

@@ -1,5 +1,6 @@
 """The study beside its scenarios, and beside the last published run."""
 
+import datetime as dt
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,9 @@ from ..schema.results import RESULTS
 from ..solve.recommend import action_of
 from .capital import Planned
 
-COMPARED = ["run_id", "asset_id", "action", "replace_year"]
+_DECISION = ["asset_id", "action", "replace_year", "replace_in_years", "age_years", "in_service_date"]
+COMPARED = ["run_id", "as_of", *_DECISION]
+_YEAR_DAYS = 365.25
 
 
 def planned_year(planned: Planned) -> Floats:
@@ -52,19 +55,37 @@ def scenario_rows(name: str, planned: Planned, base: Planned, ids: pa.ChunkedArr
     return row, RESULTS["scenario_changes"].build(len(changed), columns)
 
 
-def change_rows(recommendations: pa.Table, earlier: pa.Table) -> pa.Table:
+def change_rows(recommendations: pa.Table, earlier: pa.Table, as_of: dt.date) -> pa.Table:
     """`earlier` holds the `COMPARED` columns of the last published run."""
     before = earlier.rename_columns([name if name == "asset_id" else f"previous_{name}" for name in COMPARED])
-    both = recommendations.select(COMPARED[1:]).join(before, "asset_id", join_type="full outer")
+    both = recommendations.select(_DECISION).join(before, "asset_id", join_type="full outer")
     cases = {
         "added": pc.is_null(both["previous_action"]),
         "removed": pc.is_null(both["action"]),
         "action": pc.not_equal(both["action"], both["previous_action"]),
-        "year": pc.not_equal(both["replace_year"], both["previous_replace_year"]),
+        "year": pc.and_not(pc.not_equal(both["replace_year"], both["previous_replace_year"]), _same_time(both, as_of)),
     }
     both = both.append_column("change", pc.case_when(pc.make_struct(*cases.values()), *cases))
     both = both.filter(pc.is_valid(both["change"])).sort_by("asset_id")
-    columns = {name: both[name] for name in both.column_names}
+    columns = {name: both[name] for name in both.column_names if name in RESULTS["changes"].schema.names}
     return RESULTS["changes"].build(
         len(both), columns | {"previous_run_id": earlier["run_id"][0].as_py() if len(earlier) else None}
     )
+
+
+def _same_time(both: pa.Table, as_of: dt.date) -> pa.Array:
+    """Whether two runs mean the same time, whatever year they call it.
+
+    Ages are rounded and plan years are named by the calendar. Each steps on a day of its own, and then moves
+    `replace_year` by one with no decision behind it.
+    """
+
+    def now_and_then(name: str) -> list[Any]:
+        return [both[column].to_numpy() for column in (name, f"previous_{name}")]
+
+    (wait, previous_wait), (age, previous_age) = now_and_then("replace_in_years"), now_and_then("age_years")
+    years_between = (np.datetime64(as_of) - both["previous_as_of"].to_numpy()) / np.timedelta64(1, "D") / _YEAR_DAYS
+    same_date = np.abs(years_between + wait - previous_wait) < 0.5
+    same_age = (age + wait == previous_age + previous_wait) & np.equal(*now_and_then("in_service_date"))
+    still_due = (wait == 0) & (previous_wait == 0)
+    return pa.array(same_date | same_age | still_due)

@@ -56,7 +56,7 @@ def plan_tables(
             recommendations.column_names.index("planned_year"), "planned_year", column
         )
     if earlier is not None:
-        tables["changes"] = change_rows(recommendations, earlier)
+        tables["changes"] = change_rows(recommendations, earlier, settings.study.as_of)
     tables["recommendations"] = _with_other_columns(recommendations, answers.other_columns)
     return tables, notes.findings()
 

@@ -102,7 +102,7 @@ _TABLES = (
         age_years int Age at `as_of`, rounded to whole years
         action text `replace_now`, `replace_later`, `keep` (past the horizon) or `no_answer`
         replace_in_years± int The best time to replace it. 0 is now
-        replace_year int The calendar year in which that plan year starts
+        replace_year int The calendar year in which that plan year mostly lies
         window_start_year int The first year that is nearly as good (`window_tolerance`)
         window_end_year int The last such year
         at_max_age bool The maximum age sets the year, not the costs
@@ -344,7 +344,7 @@ _TABLES = (
         f"""
         {_ASSET}
         {_CLASS}
-        year int The calendar year in which its plan year starts
+        year int The calendar year in which its plan year mostly lies
         cost nominal The price
         purchase_number int 1 replaces the asset, 2 its successor, and so on
         years_from_best int Above 0 if the budget or a pin delays it, below 0 if it brings it forward
@@ -357,7 +357,7 @@ _TABLES = (
         "plan_years",
         "plan year",
         """
-        year int The calendar year in which it starts
+        year int The calendar year in which it mostly lies
         budget nominal Null with no budget
         need± nominal What would be spent with no budget
         spend nominal What the plan spends

@@ -98,7 +98,9 @@ class StudySection(Section):
 
     @property
     def first_plan_year(self) -> int:
-        return (self.as_of + dt.timedelta(1)).year
+        """The calendar year in which most of the year after `as_of` lies: that of its middle day."""
+        half_a_year = dt.timedelta(183)
+        return (self.as_of + half_a_year).year
 
 
 class Source(Section):
