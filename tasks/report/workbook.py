@@ -1,7 +1,10 @@
 """The main tables as a workbook."""
 
 import datetime as dt
+import traceback
 from collections.abc import Iterator
+from contextlib import suppress
+from zipfile import ZipFile
 
 import pyarrow as pa
 
@@ -23,6 +26,26 @@ MOST_ROWS = 200_000
 
 
 def write_workbook(results: Results) -> None:
+    from xlsxwriter.exceptions import FileCreateError
+
+    try:
+        _write_sheets(results)
+    except FileCreateError as error:  # XlsxWriter's wrapping of an OSError, such as a full disk
+        fault = error.args[0]
+        _close_archive(fault)
+        raise fault from None
+
+
+def _close_archive(fault: OSError) -> None:
+    """XlsxWriter leaves its zip file open, which would fail again when collected, and print a traceback."""
+    for frame, _ in traceback.walk_tb(fault.__traceback__):
+        for value in frame.f_locals.values():
+            if isinstance(value, ZipFile):
+                with suppress(OSError, ValueError):
+                    value.close()
+
+
+def _write_sheets(results: Results) -> None:
     import xlsxwriter
 
     # Text must stay text: an asset named =1+1 is no formula.
