@@ -59,6 +59,8 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument(
         "--port", type=int, default=4200, help="of the server started when PREFECT_API_URL is not set (default: 4200)"
     )
+    status = command("status", "Show the last run's age and outcome; exit 1 if it failed or is too old.", out=True)
+    status.add_argument("--max-age", metavar="DURATION", help="the oldest that the results may be, such as 36h or 8d")
     command("papers", "Show each paper's worked example beside ours.")
     return parser
 
@@ -71,8 +73,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     gc.set_threshold(200_000, 20, 100)  # the libraries make millions of objects as they load, and none is garbage
     from . import commands
 
+    exit_status = 0
     try:
-        getattr(commands, arguments.command)(arguments)
+        exit_status = getattr(commands, arguments.command)(arguments) or 0
         sys.stdout.flush()
     except EconlifeError as error:
         print(commands.printable(str(error)), file=sys.stderr)
@@ -82,4 +85,4 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except BrokenPipeError:  # as when piped to `head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    return 0
+    return exit_status

@@ -1,13 +1,18 @@
 """What each command of the command line does."""
 
+import datetime as dt
 import re
 from argparse import Namespace
-from typing import Any
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 
+from ..tasks.publish.last_run import early_failure_recorded
 from ..tasks.study.errors import GateError
-from ..tasks.study.loading import Study, load_study, parse_overrides
 from .environment import configure_prefect
 from .progress import Progress, shown
+
+if TYPE_CHECKING:
+    from ..tasks.study.loading import Study
 
 
 def printable(text: str) -> str:
@@ -19,7 +24,9 @@ def _say(text: str) -> None:
     print(printable(text))
 
 
-def _study(arguments: Namespace) -> tuple[Study, dict[str, Any]]:
+def _study(arguments: Namespace) -> tuple["Study", dict[str, Any]]:
+    from ..tasks.study.loading import load_study, parse_overrides
+
     configure_prefect(quiet=True)
     overrides = parse_overrides(arguments.set) | (
         {"output.workbook": True} if getattr(arguments, "workbook", False) else {}
@@ -52,20 +59,21 @@ def check(arguments: Namespace) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    study, overrides = _study(arguments)
-    with shown("starting" if arguments.direct else "starting Prefect (--direct skips this)"):
-        from ..tasks.report.summary import summary_text
+    with early_failure_recorded(arguments.out):
+        study, overrides = _study(arguments)
+        with shown("starting" if arguments.direct else "starting Prefect (--direct skips this)"):
+            from ..tasks.report.summary import summary_text
 
-        if arguments.direct:
-            from .direct import run_review
+            if arguments.direct:
+                from .direct import run_review
 
-            results = run_review(study.path, arguments.out, overrides)
-        else:
-            from .review import review_flow
-            from .server import reachable_server
+                results = run_review(study.path, arguments.out, overrides)
+            else:
+                from .review import review_flow
+                from .server import reachable_server
 
-            with reachable_server():
-                results = review_flow(str(study.path), str(arguments.out.absolute()), overrides)
+                with reachable_server():
+                    results = review_flow(str(study.path), str(arguments.out.absolute()), overrides)
     _say(summary_text(results, arguments.out / "latest"))
 
 
@@ -96,6 +104,16 @@ def serve(arguments: Namespace) -> None:
     from .schedule import serve_review
 
     serve_review(study, arguments.out, overrides, arguments.cron, arguments.timezone, arguments.port)
+
+
+def status(arguments: Namespace) -> int:
+    from .status import parse_duration, status_of
+
+    max_age = None if arguments.max_age is None else parse_duration(arguments.max_age)
+    found = status_of(arguments.out, max_age, dt.datetime.now(dt.UTC))
+    with suppress(BrokenPipeError):  # the verdict stands, also when piped to `head`
+        _say(found.text)
+    return 0 if found.is_well else 1
 
 
 def papers(_: Namespace) -> None:

@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ..tasks.publish.last_run import early_failure_recorded
 from ..tasks.publish.results import Results
 from ..tasks.solve.partitions import Partition, Solved, solve_partition
 from ..tasks.study.errors import PassingError
@@ -51,4 +52,5 @@ def run_review(study: Path | str, out: Path | str, overrides: Mapping[str, Any] 
     `overrides` replaces settings, as in {"study.discount_rate": 0.05}. A fault in the study or an input
     raises `InputError`, and a stop at the quality gate `GateError`.
     """
-    return steps.review(load_study(study, overrides), Path(out), DirectRunner(), Progress())
+    with early_failure_recorded(Path(out)):
+        return steps.review(load_study(study, overrides), Path(out), DirectRunner(), Progress())

@@ -26,10 +26,12 @@ _LIBRARIES = ("numpy", "scipy", "pandas", "pyarrow", "statsmodels", "great-expec
 class Publication:
     """A run in the making."""
 
-    def __init__(self, study: Study, folders: RunFolders, report: Callable[[Results], None]) -> None:
+    def __init__(
+        self, study: Study, folders: RunFolders, started_at: dt.datetime, report: Callable[[Results], None]
+    ) -> None:
         """`report` adds the files for people to a run's tables, before any of them is published."""
         self.study, self._folders, self._report = study, folders, report
-        self._started_at = dt.datetime.now(dt.UTC)
+        self._started_at = started_at
         self._draft = folders.begin(self._started_at)
         self._writers: dict[str, pq.ParquetWriter] = {}
         self.earlier_counts: Mapping[str, Any] | None = None
@@ -118,8 +120,8 @@ def publication(
     study: Study, out: Path, tell: Callable[[str], None], report: Callable[[Results], None]
 ) -> Iterator[Publication]:
     folders = RunFolders(out)
-    with folders.held(tell):
-        run = Publication(study, folders, report)
+    with folders.held(tell) as started_at:
+        run = Publication(study, folders, started_at, report)
         try:
             yield run
         finally:

@@ -6,7 +6,6 @@ moves the `latest` link. A lock, which the system frees when its holder dies, ke
 
 import datetime as dt
 import os
-import re
 import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -15,19 +14,24 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ..study.errors import EconlifeError, InputError
-
-_RUN_ID = re.compile(r"[0-9]{8}T[0-9]{12}Z")
+from .last_run import recorded
+from .layout import LATEST, LOCK, RUNS, WORK, run_id_at, start_of_run
 
 
 class RunFolders:
     def __init__(self, out: Path) -> None:
-        self.out, self.runs, self.latest, self._work = out, out / "runs", out / "latest", out / ".work"
+        self.out, self.runs, self.latest, self._work = out, out / RUNS, out / LATEST, out / WORK
         self._set_aside = self._work / "previous"
 
     @contextmanager
-    def held(self, tell: Callable[[str], None]) -> Iterator[None]:
-        """Take the folder for one run, and clear what a dead one left."""
-        lock = FileLock(self.out / ".lock")
+    def held(self, tell: Callable[[str], None]) -> Iterator[dt.datetime]:
+        """Take the folder for one run, clear what a dead one left, and record how this one ends. Gives its start."""
+        with self._locked(tell), recorded(self.out) as started_at, self._cleared():
+            yield started_at
+
+    @contextmanager
+    def _locked(self, tell: Callable[[str], None]) -> Iterator[None]:
+        lock = FileLock(self.out / LOCK)
         try:
             self.runs.mkdir(parents=True, exist_ok=True)
             try:
@@ -37,6 +41,13 @@ class RunFolders:
                 lock.acquire()
         except OSError as error:
             raise InputError(f"Cannot write to {self.out}: {error.strerror}. Choose another --out.") from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+    @contextmanager
+    def _cleared(self) -> Iterator[None]:
         try:
             if self.latest.exists() and not self.latest.is_symlink() and not (self.latest / "run.parquet").is_file():
                 raise InputError(f"{self.latest} is not a run of econlife. Move it away, or choose another --out.")
@@ -52,7 +63,6 @@ class RunFolders:
         finally:
             with suppress(OSError):
                 self._clear()
-            lock.release()
 
     def _clear(self) -> None:
         if self._set_aside.exists() and not os.path.lexists(self.latest):
@@ -61,7 +71,7 @@ class RunFolders:
 
     def begin(self, started_at: dt.datetime) -> Path:
         """A new run's folder, which is named by its id."""
-        draft = self._work / started_at.strftime("%Y%m%dT%H%M%S%fZ")
+        draft = self._work / run_id_at(started_at)
         draft.mkdir()
         return draft
 
@@ -94,7 +104,7 @@ class RunFolders:
 
     def prune(self, keep: int, spare: str | None) -> None:
         """Delete all but the newest `keep` runs and the one named `spare`."""
-        runs = sorted(path for path in self.runs.iterdir() if _RUN_ID.fullmatch(path.name))
+        runs = sorted(path for path in self.runs.iterdir() if start_of_run(path.name))
         for path in runs[:-keep]:
             if path.name != spare:
                 with suppress(OSError):  # a dashboard may hold it open; the next run tries again

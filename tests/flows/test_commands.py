@@ -50,7 +50,8 @@ def test_papers(cli):
         assert any(line.startswith("    computed") and figure in line for line in text.splitlines()), figure
 
 
-def test_a_users_mistake_exits_2_with_one_message(tmp_path, cli):
+def test_a_users_mistake_exits_2_with_one_message(tmp_path, cli, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # a failed run is recorded in ./results
     study = write_study(tmp_path)
     for arguments, words in [
         (["run", tmp_path / "none.toml"], "Cannot open the study file"),

@@ -1,9 +1,11 @@
 import errno
+import gc
 import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from zipfile import ZipFile
 
 import pyarrow.parquet as pq
 import pytest
@@ -26,7 +28,7 @@ def whole_run(folder):
 
 
 def assert_tidy(out):
-    assert sorted(path.name for path in out.iterdir() if path.name != ".lock") == ["latest", "runs"]
+    assert sorted(path.name for path in out.iterdir() if path.name != ".lock") == ["last_run.json", "latest", "runs"]
     assert all(whole_run(folder) == folder.name for folder in (out / "runs").iterdir())
 
 
@@ -147,3 +149,15 @@ def test_a_folder_named_latest_that_is_not_ours_is_left_alone(study):
     with pytest.raises(econlife.InputError, match="not a run of econlife"):
         econlife.run_review(study, study.parent / "out")
     assert (study.parent / "out" / "latest" / "mine.txt").read_text() == "mine"
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+def test_a_disk_that_fills_as_the_workbook_closes_gives_the_plain_message(study, monkeypatch):
+    monkeypatch.setattr(
+        "xlsxwriter.workbook.ZipFile", lambda _, *mode, **options: ZipFile("/dev/full", *mode, **options)
+    )
+    with pytest.raises(econlife.EconlifeError, match="No space left"):
+        econlife.run_review(study, study.parent / "out", {"output.workbook": True})
+    gc.collect()  # an archive left open would fail again here
+    assert not (study.parent / "out" / "latest").exists()
