@@ -10,9 +10,6 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
-#: Set by `econlife serve` for the processes of its runs, which then log each step as it would.
-LOG_VARIABLE = "ECONLIFE_LOG_STEPS"
-
 _LOG = logging.getLogger("econlife")
 _LIVE_LINE: ContextVar[Callable[[str], None] | None] = ContextVar("live_line", default=None)
 

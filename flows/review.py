@@ -1,9 +1,9 @@
 """The review as a Prefect flow."""
 
 import datetime as dt
-import os
+import logging
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, nullcontext
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 from zoneinfo import ZoneInfo
@@ -17,14 +17,16 @@ from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTaskRunner
 
+from ..tasks.publish.last_run import early_failure_recorded
 from ..tasks.publish.results import Results
 from ..tasks.report.summary import finding_counts, summary_text
 from ..tasks.solve.partitions import Partition, Solved, solve_partition
-from ..tasks.study.errors import EconlifeError, GateError, PassingError
+from ..tasks.study.errors import GateError, PassingError
 from ..tasks.study.loading import load_study
 from ..tasks.study.settings import RunSection
 from . import steps
-from .progress import LOG_VARIABLE, Progress, logged
+from .progress import Progress
+from .server import SERVER_FAULTS, fault_text
 from .workers import dask_client, in_order, worker_count
 
 T = TypeVar("T")
@@ -89,23 +91,25 @@ def review_flow(
     `overrides` replaces settings, as in {"study.discount_rate": 0.05}. With a `timezone`, `as_of` is today
     there, whatever the study file says. A stop at the quality gate fails the run with a `GateError`.
     """
-    today = {"study.as_of": dt.datetime.now(ZoneInfo(timezone)).date()} if timezone else {}
     progress = Progress(get_run_logger().info)
-    with logged() if os.environ.get(LOG_VARIABLE) else nullcontext():
-        try:
+    try:
+        with early_failure_recorded(Path(out)):
+            today = {"study.as_of": dt.datetime.now(ZoneInfo(timezone)).date()} if timezone else {}
             results = steps.review(load_study(study, today | (overrides or {})), Path(out), _PrefectRunner(), progress)
-        except EconlifeError as error:
-            if os.environ.get(LOG_VARIABLE):
-                progress.tell(str(error))
-            if isinstance(error, GateError) and error.folder:
-                _leave_artifacts(str(error), Results(error.folder))
-            raise
-        progress.tell(f"Published {results.folder}")
+    except GateError as error:
+        if error.folder:
+            _leave_artifacts(str(error), Results(error.folder))
+        raise
+    progress.tell(f"Published {results.folder}")
     _leave_artifacts(summary_text(results), results)
     return results
 
 
 def _leave_artifacts(summary: str, results: Results) -> None:
     # Indented lines are code to Markdown, so users' text stays text.
-    create_markdown_artifact("\n".join(f"    {line}" for line in summary.splitlines()), "econlife-summary")
-    create_table_artifact(finding_counts(results), "econlife-findings")
+    markdown, counts = "\n".join(f"    {line}" for line in summary.splitlines()), finding_counts(results)
+    try:
+        create_markdown_artifact(markdown, "econlife-summary")
+        create_table_artifact(counts, "econlife-findings")
+    except SERVER_FAULTS as error:  # the run's outcome stands
+        logging.getLogger("econlife").warning(f"No artifacts were left: the Prefect server {fault_text(error)}.")

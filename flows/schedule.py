@@ -1,80 +1,124 @@
 """`econlife serve`: the review on a schedule."""
 
-import datetime as dt
 import hashlib
 import json
 import logging
-import os
 import re
 import signal
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from typing import TYPE_CHECKING, Any
 
-from cronsim import CronSim, CronSimError
+from filelock import FileLock, Timeout
 
 from ..tasks.study.errors import InputError
 from ..tasks.study.loading import Study
-from .progress import LOG_VARIABLE, logged
-from .server import scheduling_server
+from .local_server import LocalServer
+from .progress import logged
+from .server import SERVER_FAULTS, check_reachable, configured_url, fault_text, impatient_client, shown_url, using
+from .timetable import checked_timetable
+
+if TYPE_CHECKING:
+    from .dispatcher import Dispatcher
+
+#: How often the server is asked for work. Under the 15 s after which it calls a run late.
+POLL_SECONDS = 3.0
+
+_LOG = logging.getLogger("econlife")
 
 
 def serve_review(study: Study, out: Path, overrides: dict[str, Any], cron: str, timezone: str, port: int) -> None:
     """Runs until interrupted."""
-    first = _next_time(cron, timezone)
-    out, log = out.absolute(), logging.getLogger("econlife")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    os.environ[LOG_VARIABLE] = "1"
-    with logged():
+    timetable, out = checked_timetable(cron, timezone), out.absolute()
+    name = _deployment_name(study.path, out)
+    parameters = {
+        "study": str(study.path),
+        "out": str(out),
+        "overrides": json.loads(json.dumps(overrides, default=str)),
+        "timezone": timezone,
+    }
+    with logged(), _served_once(name, out):
+        with suppress(KeyboardInterrupt), _stop_signals() as stopping, ExitStack() as stack:
+            _LOG.info("starting Prefect")
+            local = None
+            if url := configured_url():
+                check_reachable(or_direct=False)
+            else:
+                local = LocalServer(port)
+                stack.callback(local.stop)
+                local.start()
+                url = stack.enter_context(using(local.url))
+            from .deployment import Deployment
+            from .dispatcher import Dispatcher
+
+            deployment = Deployment(stack.enter_context(impatient_client()), name, timetable, parameters)
+            _LOG.info(f"Serving {deployment.full_name} on {shown_url(url).removesuffix('/api')}. Ctrl-C stops.")
+            _keep_serving(Dispatcher(deployment, out), local, url, stopping)
+        _LOG.info("Stopped.")
+
+
+def _keep_serving(dispatcher: "Dispatcher", local: LocalServer | None, url: str, stopping: threading.Event) -> None:
+    is_lost = False
+    try:
+        while not stopping.is_set():
+            if local and local.has_ended:
+                _LOG.warning("The Prefect server has ended. It is started again.")
+                local.start()
+                dispatcher.must_recover = True
+            try:
+                dispatcher.tick()
+            except SERVER_FAULTS as error:
+                if not is_lost:
+                    _LOG.warning(
+                        f"The Prefect server at {shown_url(url)} {fault_text(error)}. No run starts until it is back."
+                    )
+                is_lost = dispatcher.must_recover = True
+            else:
+                if is_lost:
+                    _LOG.info("The Prefect server answers again.")
+                is_lost = False
+            dispatcher.wait(POLL_SECONDS)
+    finally:
         try:
-            log.info("starting Prefect")
-            with scheduling_server(port) as url:
-                from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
-                from prefect.schedules import Cron
-                from prefect.types.entrypoint import EntrypointType
-
-                from .review import review_flow
-
-                name = _deployment_name(study.path, out)
-                log.info(f"Serving {review_flow.name}/{name} on {re.sub(r'//[^/]*@', '//', url).removesuffix('/api')}")
-                log.info(
-                    f"The next run is at {first:%Y-%m-%d %H:%M} {timezone}. Each takes its own day as as_of. "
-                    "Ctrl-C stops."
-                )
-                review_flow.serve(
-                    name=name,
-                    schedule=Cron(cron, timezone=timezone),
-                    parameters={
-                        "study": str(study.path),
-                        "out": str(out),
-                        "overrides": json.loads(json.dumps(overrides, default=str)),
-                        "timezone": timezone,
-                    },
-                    limit=1,
-                    global_limit=ConcurrencyLimitConfig(
-                        limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW
-                    ),
-                    entrypoint_type=EntrypointType.MODULE_PATH,
-                    print_starting_message=False,
-                )
-        except KeyboardInterrupt:
-            pass
-        log.info("Stopped.")
+            dispatcher.stop()
+        except SERVER_FAULTS:
+            _LOG.warning("The Prefect server could not be told of the stop. The next start sets it right.")
 
 
-def _next_time(cron: str, timezone: str) -> dt.datetime:
+@contextmanager
+def _served_once(name: str, out: Path) -> Iterator[None]:
+    """A second `serve` would take the first one's run for a dead one. The system frees the lock when we die."""
+    lock = FileLock(out / f".serve-{name}.lock")
     try:
-        zone = ZoneInfo(timezone)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(f"--timezone {timezone} is no time zone. Write it as America/New_York or UTC.") from None
+        out.mkdir(parents=True, exist_ok=True)
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError(f"Another `econlife serve` already runs this study into {out}. Stop it first.") from None
+    except OSError as error:
+        raise InputError(f"Cannot write to {out}: {error.strerror}. Choose another --out.") from None
     try:
-        if len(cron.split()) == 5:
-            return next(CronSim(cron, dt.datetime.now(zone)))
-    except (CronSimError, StopIteration):
-        pass
-    raise InputError(
-        f'--cron "{cron}" is no schedule. Give minute, hour, day, month and weekday: "0 6 1 * *" is 06:00 on each 1st.'
-    )
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def _stop_signals() -> Iterator[threading.Event]:
+    """Ctrl-C and SIGTERM interrupt whatever we wait on. The event remembers, in case a library swallows that."""
+    stopping = threading.Event()
+
+    def interrupt(*_: object) -> None:
+        stopping.set()
+        raise KeyboardInterrupt
+
+    before = {number: signal.signal(number, interrupt) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield stopping
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def _deployment_name(study: Path, out: Path) -> str:

@@ -1,6 +1,5 @@
 """Against a real Prefect server and a real Dask cluster."""
 
-import datetime as dt
 import os
 import shutil
 import subprocess
@@ -8,11 +7,9 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
-import httpx
 import pytest
-from servers import free_port, listens, module, wait_for
+from servers import ask, free_port, module, prefect_server, wait_for
 from studies import CURVES, ORDERS, assert_same_tables, fleet, review, write_study
 
 import econlife
@@ -20,44 +17,11 @@ import econlife
 pytestmark = pytest.mark.slow
 
 
-def ask(port, what):
-    return httpx.post(f"http://127.0.0.1:{port}/api/{what}/filter", json={}, trust_env=False, timeout=60).json()
-
-
-def test_the_schedule_fires_and_a_gate_stop_is_a_failed_run(tmp_path):
-    study, out, port, zone = (write_study(tmp_path, curves=CURVES), tmp_path / "out", free_port(), "Pacific/Kiritimati")
-    days = {dt.datetime.now(ZoneInfo(zone)).date()}
-    command = ("econlife", "serve", study, "--cron", "* * * * *", "--timezone", zone, "--out", out, "--port", port)
-    with module(*command, log=tmp_path / "log", env=os.environ | {"PREFECT_HOME": str(tmp_path / "prefect")}) as serve:
-        wait_for(lambda: (out / "latest").exists(), 300)
-        first = econlife.open_results(out)
-        assert first.table("run")["as_of"][0] in days | {dt.datetime.now(ZoneInfo(zone)).date()}
-        (tmp_path / "curves.csv").write_text(CURVES.replace("309", "lots"))
-        failed = wait_for(lambda: [run for run in ask(port, "flow_runs") if run["state_type"] == "FAILED"])
-        assert "quality gate stopped" in failed[0]["state"]["message"]
-        artifacts = [(artifact["key"], artifact["data"]) for artifact in ask(port, "artifacts")]
-        assert any(key == "econlife-summary" and "Replace now" in data for key, data in artifacts)
-        assert any(key == "econlife-findings" and "lots" in data for key, data in artifacts)
-        assert ask(port, "deployments")[0]["global_concurrency_limit"]["limit"] == 1
-        serve.terminate()  # not SIGINT, which a job started in the background ignores
-        assert serve.wait(60) == 0
-    assert not listens(port)
-    assert econlife.open_results(out).table("run")["status"][0] == "published"
-    assert "Traceback" not in (tmp_path / "log").read_text()
-
-
 @pytest.fixture(scope="module")
 def prefect(tmp_path_factory):
     """The environment of a user who has a Prefect server, and its port."""
     home, port = tmp_path_factory.mktemp("prefect"), free_port()
-    environment = os.environ | {
-        "PREFECT_HOME": str(home),
-        "PREFECT_API_URL": f"http://127.0.0.1:{port}/api",
-        "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-        "DO_NOT_TRACK": "1",
-    }
-    with module("econlife.flows.local_server", port, log=home / "log", env=environment, stdin=subprocess.PIPE):
-        wait_for(lambda: listens(port))
+    with prefect_server(home, port) as environment:
         yield environment, port
 
 
