@@ -41,7 +41,7 @@ def catch_up(deployment: Deployment, out: Path, scheduled_since: dt.datetime, no
     cancelled = [] if was_cut_short else deployment.runs([StateType.CANCELLED], before=now)[:1]
     since = max([scheduled_since, *_due_times([tried, *cancelled])])
     # The server holds only a few of the missed runs, and none after a clean stop, so the timetable tells.
-    missed = [time for time in timetable.times(since, _MOST_COUNTED) if time <= now]
+    missed = timetable.times(since, _MOST_COUNTED, until=now)
     if missed:
         count = f"{len(missed)} or more" if len(missed) == _MOST_COUNTED else len(missed)
         _LOG.warning(f"Runs missed: {count}, from {timetable.local(missed[0])}.")

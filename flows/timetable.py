@@ -19,11 +19,11 @@ class Timetable:
     cron: str
     timezone: str
 
-    def times(self, after: dt.datetime, most: int) -> list[dt.datetime]:
+    def times(self, after: dt.datetime, most: int, until: dt.datetime | None = None) -> list[dt.datetime]:
         from prefect.server.schemas.schedules import CronSchedule
 
         schedule = CronSchedule(cron=self.cron, timezone=self.timezone)
-        found = asyncio.run(schedule.get_dates(n=most + 1, start=after))
+        found = asyncio.run(schedule.get_dates(n=most + 1, start=after, end=until))
         times = (dt.datetime.fromtimestamp(time.timestamp(), dt.UTC) for time in found)
         return [time for time in times if time > after][:most]
 
