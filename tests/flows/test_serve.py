@@ -3,6 +3,7 @@
 import datetime as dt
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -116,8 +117,19 @@ class Service:
         return next(run for run in self.runs("COMPLETED") if run["name"] == name)
 
 
+@pytest.fixture(scope="module")
+def empty_home(tmp_path_factory):
+    """With Prefect's database built, which is half of a server's first start."""
+    home = tmp_path_factory.mktemp("prefect")
+    command = [sys.executable, "-m", "prefect", "server", "database", "upgrade", "--yes"]
+    quiet = {"DO_NOT_TRACK": "1", "PREFECT_SERVER_ANALYTICS_ENABLED": "false"}
+    subprocess.run(command, env=os.environ | quiet | {"PREFECT_HOME": str(home)}, capture_output=True, check=True)
+    return home
+
+
 @pytest.fixture
-def service(tmp_path):
+def service(tmp_path, empty_home):
+    shutil.copytree(empty_home, tmp_path / "prefect")
     service = Service(tmp_path)
     yield service
     if service.process and service.process.poll() is None:
