@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import checks
 from .arrays import Floats, floats
 from .fuzzy_age_replacement import AgePolicy
 from .lifetimes import Likelihood, Records, fit_lifetimes
@@ -42,6 +43,7 @@ def fit_weibull(
     With `step_years`, ages are rounded down: a failure at age n fell between n and n + step, and a unit
     still running is known to have reached n.
     """
+    checks.fit_weibull(age_years, failed, entry_age_years, step_years)
     age, event, entry = np.broadcast_arrays(floats(age_years), np.asarray(failed, dtype=bool), floats(entry_age_years))
     records = Records(np.zeros(age.size, dtype=int), age.ravel(), event.ravel(), entry.ravel())
     fit = fit_lifetimes(Likelihood(records, floats([step_years])))
@@ -65,10 +67,9 @@ def weibull_age_replacement(
     `continuous_rate` is the real r, which may be zero or negative. With shape ≤ 1, or a failure that costs
     no more than a planned replacement, the answer is to run to failure.
     """
+    checks.weibull_age_replacement(shape, scale, failure_cost, planned_cost, continuous_rate)
     arrays = np.broadcast_arrays(*map(floats, (shape, scale, failure_cost, planned_cost, continuous_rate)))
     form, size, failure, planned, rate = (array.ravel() for array in arrays)
-    if np.any(form <= 0) or np.any(size <= 0):
-        raise ValueError("shape and scale must be above zero")
     rate = rate * size  # from here on, time is in units of the scale
     kinds, kind = np.unique(form + 1j * rate, return_inverse=True)  # units of one class share both
     never = failure * _failure_rate(kinds.real, kinds.imag)[kind] / size

@@ -14,7 +14,7 @@ class Recommendations(Rows):
     replace_in_years: Whole = means("The best time to replace it. 0 is now")
     replace_in_years_low: Whole = means(LOW_END)
     replace_in_years_high: Whole = means(HIGH_END)
-    replace_year: Whole = means("The calendar year in which that plan year starts")
+    replace_year: Whole = means("The calendar year in which that plan year mostly lies")
     window_start_year: Whole = means("The first year that is nearly as good (`window_tolerance`)")
     window_end_year: Whole = means("The last such year")
     at_max_age: Flag = means("The maximum age sets the year, not the costs")

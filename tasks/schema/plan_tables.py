@@ -8,7 +8,7 @@ class CapitalPlan(Rows):
 
     asset_id: Text = means("The asset")
     asset_class: Text = means("Its class")
-    year: Whole = means("The calendar year in which its plan year starts")
+    year: Whole = means("The calendar year in which its plan year mostly lies")
     cost: Nominal = means("The price")
     purchase_number: Whole = means("1 replaces the asset, 2 its successor, and so on")
     years_from_best: Whole = means("Above 0 if the budget or a pin delays it, below 0 if it brings it forward")
@@ -20,7 +20,7 @@ class CapitalPlan(Rows):
 class PlanYears(Rows):
     """One row per plan year."""
 
-    year: Whole = means("The calendar year in which it starts")
+    year: Whole = means("The calendar year in which it mostly lies")
     budget: Nominal = means("Null with no budget")
     need: Nominal = means("What would be spent with no budget")
     need_low: Nominal = means(LOW_END)
