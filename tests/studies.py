@@ -51,8 +51,12 @@ def workbook(**sheets):
     return file.getvalue()
 
 
-def read(folder, name, content, keys=""):
+def read_records(folder, name, content, keys=""):
     return read_input(load_study(write_study(folder, keys={name: keys}, **{name: content})), name)
+
+
+def read(folder, name, content, keys=""):
+    return read_records(folder, name, content, keys).rows()
 
 
 def gate(folder, settings="[gate]\nmax_rejected_share = 1", keys=None, **inputs):

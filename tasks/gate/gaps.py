@@ -7,8 +7,8 @@ from ...solvers.arrays import Bools, Ints
 from ..portfolio.histories import History
 from ..portfolio.register import Register
 from ..portfolio.wording import counted, sentence
+from .dating import Entries
 from .ledger import Ledger
-from .periods import Dated
 
 #: No record at all is taken for a gap in the export where its chance is below this.
 _WONDER = 0.002
@@ -18,14 +18,15 @@ _RARE_BREAKS = 0.9
 
 def missing_years(ledger: Ledger, history: History, count: Ints) -> Bools:
     """Years with far fewer records than the assets then in service would give."""
-    records, years = count.sum(axis=0), history.exposure[count.any(axis=1)].sum(axis=0)
+    records, years = count.sum(axis=0), history.exposure.sum(axis=0, where=count.any(axis=1, keepdims=True))
     rate = records / np.maximum(years, 1e-9)
     order = np.argsort(rate)
     usual = rate[order][np.searchsorted(np.cumsum(records[order]), records.sum() / 2)]  # the rate of the median record
+    is_whole = history.exposure > 0.99
     empty_inside = (
         (records == 0)
         & (usual * years >= 0.9)
-        & (np.mean(count[history.exposure > 0.99] > 0 if (history.exposure > 0.99).any() else 0) > 0.7)
+        & (np.count_nonzero(is_whole & (count > 0)) / max(int(is_whole.sum()), 1) > 0.7)
     )
     missing = ((rate < 0.08 * usual) & (usual * years >= 8)) | empty_inside
     if ledger.notes.severity("missing_year") == "off":
@@ -43,14 +44,16 @@ def missing_years(ledger: Ledger, history: History, count: Ints) -> Bools:
     return np.asarray(missing)
 
 
-def missing_months(ledger: Ledger, dated: Dated, history: History) -> None:
+def missing_months(entries: Entries, history: History) -> None:
     """Months with no record, though the same month of other years has many: one of the monthly exports is absent."""
-    time = dated.time[ledger.alive & (dated.half_span < 0.05)]
+    ledger, rows = entries.ledger, entries.rows_by_date()
+    dates = (rows > 0) & (entries.calendar.half_span < 0.05)
+    time = entries.calendar.time[dates]
     years = history.exposure.shape[1]
     if not len(time) or ledger.notes.severity("missing_year") == "off":
         return
     count = np.bincount(
-        np.clip((time - history.first_year) * 12, 0, 12 * years - 1).astype(int), minlength=12 * years
+        np.clip((time - history.first_year) * 12, 0, 12 * years - 1).astype(int), rows[dates], minlength=12 * years
     ).reshape(years, 12)
     starts = history.first_year + np.arange(12 * years).reshape(years, 12) / 12
     inside = (

@@ -4,52 +4,103 @@ import numpy as np
 import pandas as pd
 
 from ...solvers.arrays import Bools, Ints
-from .ledger import Ledger
-from .periods import Dated
-from .repeats import as_mask, codes, one_row_each, sharing
+from .dating import Dated, Entries
+from .ledger import Marks
+from .repeats import codes, one_row_each, sharing
+
+#: So many assets are enough to tell whether an asset's year has one row or several.
+_TELLING_ASSETS = 20_000
+#: Where this share of the rows repeat another in their file, and this many, an export was appended twice.
+_APPENDED_SHARE, _FEWEST_APPENDED = 0.3, 5
 
 
-def check_repeats(ledger: Ledger, dated: Dated, amount: str) -> bool:
+def check_repeats(entries: Entries) -> bool:
     """Apply the rules on repeated rows. Returns whether the rows are yearly totals, one per asset and year."""
-    records = ledger.records
-    day = np.nan_to_num(dated.time * 730).astype(np.int64)
-    totals = dated.yearly & (records[amount] >= 0)  # a credit may stand beside its year's total
-    yearly = ledger.alive & totals
-    are_totals = False
-    if yearly.any() and "work_order_id" not in records.given:
-        keys = [dated.asset, day, *([codes(records["category"])] if "category" in records.given else [])]
-        # Rows for the same year may be copies or rivals; where that is the rule, they are its parts.
-        some = yearly & (dated.asset < dated.asset[yearly].min() + 20_000)
-        cells = pd.DataFrame(dict(enumerate(key[some] for key in (*keys, codes(records[amount]))))).drop_duplicates()
-        are_totals = bool(cells.duplicated(list(range(len(keys)))).sum() <= max(0.1 * len(cells), 1))
-        if are_totals:
-            one_row_each(ledger, keys, [amount], amount, "asset and year", totals, "duplicate_order")
-    if not (are_totals and dated.yearly[ledger.alive].all()):
-        _repeated_orders(ledger, dated.asset, day, amount, ~dated.yearly | (not are_totals))
+    are_totals = "work_order_id" not in entries.ledger.records.given and _are_totals(entries)
+    if are_totals:
+        for dated in entries:
+            one_row_each(
+                dated.batch,
+                _year_keys(dated),
+                [dated.amount],
+                entries.amount_name,
+                "asset and year",
+                _may_be_totals(dated),
+                "duplicate_order",
+            )
+    if not (are_totals and entries.calendar.yearly.all()):
+        _repeated_orders(entries, ~entries.calendar.yearly | (not are_totals))
     return are_totals
 
 
-def _repeated_orders(ledger: Ledger, asset: Ints, day: Ints, amount: str, among: Bools) -> None:
+def _day(dated: Dated) -> Ints:
+    return np.asarray(np.nan_to_num(dated.calendar.time * 730).astype(np.int64).take(dated.date))
+
+
+def _may_be_totals(dated: Dated) -> Bools:
+    return np.asarray(dated.calendar.yearly.take(dated.date) & (dated.amount >= 0))  # a credit may stand beside one
+
+
+def _year_keys(dated: Dated) -> list[Ints]:
+    has_categories = "category" in dated.batch.ledger.records.given
+    return [dated.asset, _day(dated), *([codes(dated.batch.rows.text("category"))] if has_categories else [])]
+
+
+def _are_totals(entries: Entries) -> bool:
+    """Rows for the same year may be copies or rivals; where that is the rule, they are its parts."""
+    if not entries.calendar.yearly.any():
+        return False
+    last_asset, different, rivals = None, 0, 0
+    for dated in entries:
+        yearly = dated.alive & _may_be_totals(dated)
+        if not yearly.any():
+            continue
+        last_asset = last_asset or dated.asset[yearly].min() + _TELLING_ASSETS
+        some = yearly & (dated.asset < last_asset)
+        if not some.any():
+            break
+        keys = _year_keys(dated)
+        rows = sharing(some, *keys)
+        cells = pd.DataFrame(dict(enumerate(key[rows] for key in (*keys, codes(dated.amount))))).drop_duplicates()
+        different += int(np.count_nonzero(some)) - len(rows) + len(cells)
+        rivals += cells.duplicated(list(range(len(keys)))).sum()
+    return bool(different and rivals <= max(0.1 * different, 1))
+
+
+def _repeated_orders(entries: Entries, order_dates: Bools) -> None:
     """Find work orders that were exported twice. Two like jobs on one day are not that."""
-    records = ledger.records
-    rows = sharing(ledger.alive & among & (records[amount] != 0), asset, day, codes(records[amount]))
-    if not len(rows):
-        return
-    frame = records.other_columns().take(rows).to_pandas().add_prefix("their ").set_axis(rows).fillna("")
-    frame["asset"], frame["day"], frame["amount"] = asset[rows], day[rows], records[amount][rows]
-    for name in ("category", "work_order_id"):
-        frame[name] = records[name].take(rows).to_pylist() if name in records.given else ""
-    like = frame.groupby(list(frame.columns), sort=False).ngroup()
-    numbered = frame["work_order_id"] != ""
-    nth_in_file = like.groupby([like, records.part_of(rows)]).cumcount()
-    # Where a third of a file repeats itself, an export was appended twice.
-    appended = (nth_in_file > 0).sum() >= max(0.3 * np.count_nonzero(ledger.alive & among), 5)
-    copies = pd.DataFrame({"like": like, "nth": nth_in_file.where(~numbered & ~appended, 0)}).duplicated()
-    ledger.flag(
-        "duplicate_order",
-        as_mask(ledger, rows[copies]),
-        amount,
-        "belongs to a record that was exported twice. It is counted once.",
-    )
-    fault = "is like another row in every cell. Both count; map `work_order_id` to tell a copy from a second job."
-    ledger.flag("repeated_order", as_mask(ledger, rows[~copies & (nth_in_file > 0)]), amount, fault)
+    ledger = entries.ledger
+    sure_copies, repeats_in_file = Marks(ledger.shelf), Marks(ledger.shelf)
+    orders = repeats = 0
+    for dated in entries:
+        among = dated.alive & order_dates.take(dated.date)
+        orders += int(np.count_nonzero(among))
+        rows = sharing(among & (dated.amount != 0), dated.asset, _day(dated), codes(dated.amount))
+        if len(rows):
+            is_copy, is_repeat = _copies(dated, rows)
+            sure_copies[dated.batch] = dated.batch.mask(rows[is_copy])
+            repeats_in_file[dated.batch] = dated.batch.mask(rows[is_repeat])
+            repeats += int(is_repeat.sum())
+    is_appended = repeats >= max(_APPENDED_SHARE * orders, _FEWEST_APPENDED)
+    for batch in ledger.batches():
+        copies = sure_copies[batch] | (repeats_in_file[batch] & is_appended)
+        fault = "belongs to a record that was exported twice. It is counted once."
+        batch.flag("duplicate_order", copies, entries.amount_name, fault)
+        fault = "is like another row in every cell. Both count; map `work_order_id` to tell a copy from a second job."
+        batch.flag("repeated_order", repeats_in_file[batch] & ~copies, entries.amount_name, fault)
+
+
+def _copies(dated: Dated, rows: Ints) -> tuple[Bools, Bools]:
+    """For each of `rows`: whether it is a copy for sure, and whether it repeats an earlier row of its own file.
+
+    A copy for sure has an earlier row's order number, or stands in an earlier file too.
+    """
+    records, held = dated.batch.ledger.records, dated.batch.rows
+    keys = [dated.asset[rows], _day(dated)[rows], codes(dated.amount[rows])]
+    keys += [codes(held.other(header).take(rows).fill_null("")) for header in held.other_names]
+    keys += [codes(held.text(name).take(rows)) for name in ("category", "work_order_id") if name in records.given]
+    like = pd.DataFrame(dict(enumerate(keys))).groupby(list(range(len(keys))), sort=False).ngroup()
+    nth_in_file = like.groupby([like, records.part_of(held.positions()[rows])]).cumcount().to_numpy()
+    is_numbered = "work_order_id" in records.given and ~held.blank("work_order_id")[rows]
+    is_copy = pd.DataFrame({"like": like, "nth": np.where(is_numbered, 0, nth_in_file)}).duplicated()
+    return is_copy.to_numpy(), nth_in_file > 0

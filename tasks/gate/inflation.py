@@ -12,14 +12,15 @@ from ..study.errors import InputError
 from ..study.settings import InflationSource
 from .ledger import Ledger
 from .repeats import codes, one_row_each
+from .rule_lists import apply_row_rules
 
 
 def leave_out_blank_periods(ledger: Ledger) -> None:
     """Publishers list periods for which they have no figure."""
-    records = ledger.records
-    unreadable = np.concatenate([np.logical_or.reduce(list(part.typed.unreadable.values())) for part in records.parts])
-    blank = np.logical_and.reduce([records.blank(unit) for unit in ("index", "rate", "percent")])
-    ledger.leave_out(blank & ~unreadable, "no figure published")
+    batch = ledger.whole()
+    unreadable = np.logical_or.reduce([batch.rows.unreadable(name) for name in ledger.records.table.names])
+    blank = np.logical_and.reduce([batch.rows.blank(unit) for unit in ("index", "rate", "percent")])
+    batch.leave_out(blank & ~unreadable, "no figure published")
 
 
 def check_inflation(ledger: Ledger, as_of: dt.date) -> dict[int, float]:
@@ -30,15 +31,16 @@ def check_inflation(ledger: Ledger, as_of: dt.date) -> dict[int, float]:
     if len(units) > 1 or {"date", "year"} <= records.given:
         raise InputError("The files of inputs.inflation differ in unit or layout. Give one series.")
     unit, column = units[0], "date" if "date" in records.given else "year"
-    time, precision = in_years(records[column]), records[f"{column}_precision"]
-    ledger.leave_out(
+    batch = ledger.whole()
+    days, precision, value = batch.rows.days(column), batch.rows.precision(column), batch.rows.numbers(unit)
+    time = in_years(days)
+    batch.leave_out(
         np.where(precision >= Precision.YEAR, np.floor(time), time) >= end_of(as_of) - DAY / 2, "after as_of"
     )
-    one_row_each(ledger, [codes(records[column]), precision], [unit], unit, "period (pick one series with `where`)")
-    frame = pd.DataFrame(
-        {"time": time, "precision": precision, "value": records[unit] / (100 if unit == "percent" else 1)}
-    )
-    frame = frame[ledger.alive].sort_values(["time", "precision"])
+    apply_row_rules(ledger)
+    one_row_each(batch, [codes(days), precision], [value], unit, "period (pick one series with `where`)")
+    frame = pd.DataFrame({"time": time, "precision": precision, "value": value / (100 if unit == "percent" else 1)})
+    frame = frame[batch.alive].sort_values(["time", "precision"])
     frame["year"], frame["month"] = frame["time"].astype(int), (frame["time"] % 1 * 12 + 1e-6).astype(int)
     rates: dict[int, float] = {}
     # Yearly figures override quarterly ones, and those monthly ones.
@@ -46,7 +48,7 @@ def check_inflation(ledger: Ledger, as_of: dt.date) -> dict[int, float]:
         grid = rows.pivot_table(index="year", columns="month", values="value")
         if unit == "index":
             rates |= _from_levels(grid)
-        elif grid.notna().sum(axis=1).max() == 1 or _is_year_on_year(rows, frame, source, records.parts[0].cells.name):
+        elif grid.notna().sum(axis=1).max() == 1 or _is_year_on_year(rows, frame, source, records.parts[0].name):
             rates |= {int(year): float(rate) for year, rate in zip(grid.index, grid.mean(axis=1), strict=True)}
         else:
             rates |= _from_levels(_chained(rows))
@@ -54,7 +56,7 @@ def check_inflation(ledger: Ledger, as_of: dt.date) -> dict[int, float]:
         if unit == "index" and (rate < -0.3 or (rate > 3 and np.median(list(rates.values())) < 0.2)):
             message = f"The price index moves by {rate:.0%} in {year}, as if its base changed. Use one unbroken series."
             ledger.about_table("unit_change", message)
-    if ledger.alive.any() and not rates:
+    if batch.alive.any() and not rates:
         ledger.about_table("empty_table", "The price index covers one year, which gives no rate. Add the years before.")
     return dict(sorted(rates.items()))
 

@@ -4,8 +4,7 @@ import numpy as np
 
 from ...solvers.arrays import Bools
 from ..portfolio.histories import History
-from .ledger import Ledger
-from .periods import Dated
+from .dating import Entries
 
 #: In a year covered further than this, a whole total differs too little from a part to tell, or to matter.
 _NEARLY_WHOLE = 0.9
@@ -19,20 +18,21 @@ _USUAL_GROWTH, _MOST_GROWTH = 1.1, 1.25
 _SIZE_FLOOR = 0.5
 
 
-def whole_years_taken_for_parts(ledger: Ledger, dated: Dated, history: History, amount: str) -> Bools:
+def whole_years_taken_for_parts(entries: Entries, history: History) -> Bools:
     """For each year: whether it is cut short, and its totals are nearer a whole year's than that part's."""
     covered, last = np.diff(history.edges), len(history.edges) - 2
     overfull = np.zeros(len(covered), dtype=bool)
-    totals = ledger.alive & dated.spans_a_year
+    ledger, calendar, amount, rows = entries.ledger, entries.calendar, entries.amount_name, entries.rows_by_date()
+    totals = rows * calendar.spans_a_year
     if last == 0 or not totals.any() or ledger.notes.severity("part_year") == "off":
         return overfull
-    year_of_row = history.year_of(dated.time)
+    year_of_date = history.year_of(calendar.time)
     for year, beside in ((0, 1), (last, last - 1)):
-        in_year = ledger.alive & (year_of_row == year)
+        in_year = year_of_date == year
         if (
             covered[year] > _NEARLY_WHOLE
             or covered[beside] < _NEARLY_WHOLE
-            or 2 * totals[in_year].sum() <= in_year.sum()
+            or 2 * totals[in_year].sum() <= rows[in_year].sum()
         ):
             continue
         pace, error = _pace(history, year, beside)

@@ -1,18 +1,19 @@
 """Amounts that can be read but hardly believed."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from ...solvers.arrays import Bools, Floats, Ints
-from ..portfolio.histories import History
 from ..portfolio.price_levels import PriceLevels
-from ..portfolio.register import Register
 from ..portfolio.wording import amounts, either, sentence
-from .ledger import Ledger
-from .periods import Dated
+from .dating import Dated, Entries
+from .ledger import Marks
+from .quantiles import quantiles
+from .totals import Totals
 
 #: A cost under this share of its asset's price is never questioned: an engine costs as much.
 _LARGE_SHARE = 0.25
@@ -24,54 +25,84 @@ _BEYOND, _FAR_BEYOND = 3, 50
 _ORDINARY = 2
 #: Nobody pays this many times the price of a new one for a rebuild.
 _ABSURD_REBUILD = 2
+#: A year or a file with fewer amounts has no typical one.
+_FEWEST_AMOUNTS = 8
+#: So many assets are enough to tell a meter from amounts used.
+_METERED_ASSETS = 2000
 
 
-def cost_outliers(ledger: Ledger, dated: Dated, register: Register, levels: PriceLevels, is_rebuild: Bools) -> None:
+def cost_outliers(entries: Entries, levels: PriceLevels, rebuilds: Marks) -> None:
     """Flag costs that are very large for their asset's price, and no ordinary order for its class either."""
-    cost = np.abs(ledger.records["cost"])
-    is_upkeep = ledger.alive & (cost > 0) & ~is_rebuild
-    large = np.flatnonzero(is_upkeep & (cost > _LARGE_SHARE * register.purchase_cost[dated.asset]))
-    far = np.zeros(len(cost), dtype=bool)
+    register, level = entries.register, levels.at(entries.calendar.time)
     real_price = register.purchase_cost / levels.at(register.start)
 
-    def real_cost(rows: Ints) -> Floats:
-        return np.asarray(cost[rows] / levels.at(dated.time[rows]))
+    def real_cost(dated: Dated, rows: Ints) -> Floats:
+        return np.asarray(np.abs(dated.amount[rows]) / level[dated.date[rows]])
 
-    if len(large):
-        seen = np.flatnonzero(is_upkeep & register.sample()[dated.asset])
-        orders = pd.DataFrame({"cost": real_cost(seen)})
-        orders["share"] = orders["cost"] / real_price[dated.asset[seen]]
-        by_class = orders.groupby(register.asset_class[dated.asset[seen]]).quantile(_DEAR_QUANTILE)
-        dear_cost, dear_share = by_class.reindex(register.asset_class[dated.asset[large]]).to_numpy().T
-        share = real_cost(large) / real_price[dated.asset[large]]
+    def is_upkeep(dated: Dated) -> Bools:
+        return np.asarray(dated.alive & (dated.amount != 0) & ~rebuilds[dated.batch])
+
+    large, is_questioned = Marks(entries.ledger.shelf), np.zeros(len(register.class_names), dtype=bool)
+    has_rebuilds = False
+    for dated in entries:
+        is_large = is_upkeep(dated) & (np.abs(dated.amount) > _LARGE_SHARE * register.purchase_cost[dated.asset])
+        large[dated.batch], is_questioned[register.asset_class[dated.asset[is_large]]] = is_large, True
+        has_rebuilds |= bool(rebuilds[dated.batch].any())
+    is_seen = register.sample() & is_questioned[register.asset_class]
+
+    def costs_and_shares() -> Iterator[tuple[Ints, Floats]]:
+        for dated in entries if is_seen.any() else ():
+            seen = np.flatnonzero(is_upkeep(dated) & is_seen[dated.asset])
+            asset, cost = dated.asset[seen], real_cost(dated, seen)
+            yield 2 * register.asset_class[asset], cost
+            yield 2 * register.asset_class[asset] + 1, cost / real_price[asset]
+
+    dear = quantiles(costs_and_shares(), 2 * len(is_questioned), [_DEAR_QUANTILE])[0].reshape(-1, 2)
+    new_price = np.fmax(real_price, register.class_prices(levels)[register.asset_class]) if has_rebuilds else real_price
+    for dated in entries:
+        far, rows = np.zeros(len(dated.batch), dtype=bool), np.flatnonzero(large[dated.batch])
+        dear_cost, dear_share = dear[register.asset_class[dated.asset[rows]]].T
+        share = real_cost(dated, rows) / real_price[dated.asset[rows]]
         far_for_price = (share > _FAR_BEYOND * dear_share) | (share > np.maximum(1, _BEYOND * dear_share))
-        far[large] = far_for_price & (real_cost(large) > _ORDINARY * dear_cost)
-    rebuilt = np.flatnonzero(is_rebuild)
-    if len(rebuilt):
-        price = np.fmax(real_price, register.class_prices(levels)[register.asset_class])
-        far[rebuilt] = real_cost(rebuilt) > _ABSURD_REBUILD * price[dated.asset[rebuilt]]
-
-    def fault(rows: Ints) -> pa.Array:
-        price = register.purchase_cost[dated.asset[rows]]
-        whose = either(np.isnan(price), "its class", sentence("an asset that cost ", amounts(price)))
-        return sentence("is very large for ", whose, ". Check it.")
-
-    ledger.flag("cost_outlier", far, "cost", fault)
+        far[rows] = far_for_price & (real_cost(dated, rows) > _ORDINARY * dear_cost)
+        rows = np.flatnonzero(rebuilds[dated.batch])
+        far[rows] = real_cost(dated, rows) > _ABSURD_REBUILD * new_price[dated.asset[rows]]
+        dated.batch.flag("cost_outlier", far, "cost", partial(_very_large, register.purchase_cost, dated.asset))
 
 
-def check_units(ledger: Ledger, dated: Dated, history: History, amount: str, are_totals: bool) -> None:
+def _very_large(purchase_cost: Floats, asset: Ints, rows: Ints) -> pa.Array:
+    price = purchase_cost[asset[rows]]
+    whose = either(np.isnan(price), "its class", sentence("an asset that cost ", amounts(price)))
+    return sentence("is very large for ", whose, ". Check it.")
+
+
+def check_units(totals: Totals) -> None:
     """Typical amounts must not jump from one year, or one file, to the next."""
-    records = ledger.records
-    rows = np.flatnonzero(ledger.alive & (records[amount] > 0))
-    year, values = history.year_of(dated.time[rows]), records[amount][rows]
-    if are_totals:
-        exposure = history.exposure[dated.asset[rows], year]
-        values = np.where(exposure > 0.5, values / np.maximum(exposure, 0.5), np.nan)
-    files = [part.cells.name for part in records.parts]
+    entries, history, ledger = totals.entries, totals.history, totals.ledger
+    year_of_date, amount = history.year_of(entries.calendar.time), entries.amount_name
+    if amount == "meter":  # readings rise by their nature
+        return
+
+    def by_year(dated: Dated) -> Ints:
+        return year_of_date.take(dated.date)
+
+    def by_file(dated: Dated) -> Ints:
+        return ledger.records.part_of(dated.batch.rows.positions())
+
+    def grouped(group_of: Callable[[Dated], Ints]) -> Iterator[tuple[Ints, Floats]]:
+        for dated in entries:
+            rows = np.flatnonzero(dated.alive & (dated.amount > 0))
+            values = dated.amount[rows]
+            if totals.are_totals:
+                exposure = history.exposure[dated.asset[rows], year_of_date[dated.date[rows]]]
+                values = np.where(exposure > 0.5, values / np.maximum(exposure, 0.5), np.nan)
+            yield group_of(dated)[rows], values
+
+    files = [part.name for part in ledger.records.parts]
     years = [str(history.first_name + at) for at in range(len(history.edges))]
-    for labels, group in ((years, year), *([(files, records.part_of(rows))] if len(files) > 1 else [])):
-        groups = ((labels[at], values[(group == at) & ~np.isnan(values)]) for at in np.flatnonzero(np.bincount(group)))
-        quartiles = [(label, np.quantile(held, [0.25, 0.5, 0.75])) for label, held in groups if len(held) >= 8]
+    for labels, group_of in ((years, by_year), *([(files, by_file)] if len(files) > 1 else [])):
+        figures, count = quantiles(grouped(group_of), len(labels), [0.25, 0.5, 0.75])
+        quartiles = [(labels[at], figures[at]) for at in np.flatnonzero(count >= _FEWEST_AMOUNTS)]
         for (before, low), (after, high) in pairwise(quartiles):
             jump = np.log(high / low)
             if abs(jump[1]) >= np.log(8) and np.all(jump * np.sign(jump[1]) >= np.log(5)):
@@ -83,7 +114,8 @@ def check_units(ledger: Ledger, dated: Dated, history: History, amount: str, are
                 return
 
 
-def check_whole_history(ledger: Ledger, register: Register, history: History) -> None:
+def check_whole_history(totals: Totals) -> None:
+    ledger, register, history = totals.ledger, totals.register, totals.history
     years, spent = history.exposure.sum(axis=1), history.amount.sum(axis=1)
     if np.sum(spent < 0) > np.sum(spent > 0):
         message = (
@@ -97,14 +129,27 @@ def check_whole_history(ledger: Ledger, register: Register, history: History) ->
         ledger.about_table("implausible_costs", message)
 
 
-def check_not_a_meter(ledger: Ledger, dated: Dated) -> None:
+def check_not_a_meter(totals: Totals) -> None:
     """A column of miles may hold the odometer, which only ever rises."""
-    rows = np.flatnonzero(ledger.alive & (dated.asset < dated.asset[ledger.alive].min() + 2000))
-    rows = rows[np.lexsort((dated.time[rows], dated.asset[rows]))]
-    amount, same = ledger.records["usage"][rows], np.diff(dated.asset[rows]) == 0
-    steps = np.diff(amount)[same]
+    if totals.entries.amount_name == "meter":
+        return
+    ledger, last_asset = totals.ledger, None
+    dates = steps = rises = falls = 0
+    for dated in totals.entries:
+        if not dated.alive.any():
+            continue
+        last_asset = last_asset or dated.asset[dated.alive].min() + _METERED_ASSETS
+        rows = np.flatnonzero(dated.alive & (dated.asset < last_asset))
+        if not len(rows):
+            break
+        rows = rows[np.lexsort((dated.amount[rows], dated.time[rows], dated.asset[rows]))]
+        same_asset = np.diff(dated.asset[rows]) == 0
+        # The records of one date have no order, so the step is from the greatest of them to the next date's least.
+        change = np.diff(dated.amount[rows])[same_asset & (np.diff(dated.time[rows]) != 0)]
+        dates, steps = dates + len(change) + int(np.sum(~same_asset)) + 1, steps + len(change)
+        rises, falls = rises + int(np.sum(change > 0)), falls + int(np.sum(change < 0))
     # Two records an asset prove nothing: the first may be for a part year.
-    if len(steps) >= max(20, 0.6 * len(rows)) and np.mean(steps > 0) > 0.8 and np.mean(steps < 0) < 0.03:
+    if steps >= max(20, 0.6 * dates) and rises / steps > 0.8 and falls / steps < 0.03:
         header = ledger.records.parts[0].described["usage"]
         message = (
             "The usage rises from each record to the next, as a meter does. "

@@ -7,7 +7,7 @@ import pyarrow as pa
 from ...solvers.arrays import Bools, Floats, Ints
 from ..portfolio.price_levels import PriceLevels
 from ..portfolio.wording import amounts, either, sentence
-from .ledger import Ledger
+from .ledger import Batch
 
 #: A token price, such as 1 for a gift, is at most this amount and under this share of its class's median.
 _TOKEN_AMOUNT, _TOKEN_SHARE = 10, 1 / 200
@@ -31,14 +31,15 @@ _TREND_PRICES = 8
 _QUARTILE = 0.6745
 
 
-def check_prices(ledger: Ledger, asset_class: Ints, start: Floats, levels: PriceLevels) -> tuple[Floats, Bools]:
+def check_prices(batch: Batch, asset_class: Ints, start: Floats, levels: PriceLevels) -> tuple[Floats, Bools]:
     """For each row: its price, NaN where the class's is to be taken, and whether it is odd."""
-    price = np.where(ledger.records["purchase_cost"] > 0, ledger.records["purchase_cost"], np.nan)
-    median = _by_class(np.where(ledger.alive, price, np.nan), asset_class)
+    written = batch.rows.numbers("purchase_cost")
+    price = np.where(written > 0, written, np.nan)
+    median = _by_class(np.where(batch.alive, price, np.nan), asset_class)
     price[(price <= _TOKEN_AMOUNT) & (price < _TOKEN_SHARE * median)] = np.nan
-    ledger.flag("unknown_price", np.isnan(price), "purchase_cost", "is no real price, so its class's is taken.")
+    batch.flag("unknown_price", np.isnan(price), "purchase_cost", "is no real price, so its class's is taken.")
 
-    rows = np.flatnonzero(ledger.alive & ~np.isnan(price))
+    rows = np.flatnonzero(batch.alive & ~np.isnan(price))
     is_far, is_replaced, usual = np.zeros(len(price), dtype=bool), np.zeros(len(price), dtype=bool), price.copy()
     if len(rows):
         code = asset_class[rows]
@@ -56,8 +57,8 @@ def check_prices(ledger: Ledger, asset_class: Ints, start: Floats, levels: Price
         far = sentence("is far from its class's usual price of ", amounts(usual[at]), " in that year")
         return sentence(far, remedy, " give the asset a class of its own.")
 
-    odd = ledger.flag("price_outlier", is_far, "purchase_cost", fault)
-    odd &= ledger.notes.severity("price_outlier") != "off"
+    odd = batch.flag("price_outlier", is_far, "purchase_cost", fault)
+    odd &= batch.ledger.notes.severity("price_outlier") != "off"
     return np.where(odd & is_replaced, np.nan, price), odd
 
 

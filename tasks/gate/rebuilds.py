@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...solvers.arrays import Bools, Floats, Ints, floats
-from ..portfolio.arrow import distinct, flags
+from ..portfolio.arrow import distinct
 from ..portfolio.histories import Rebuilds
 from ..portfolio.price_levels import PriceLevels
-from ..portfolio.register import Register
 from ..portfolio.wording import counted
 from .categories import in_categories
-from .ledger import Ledger
-from .periods import Dated
+from .dating import Dated, Entries
+from .ledger import Marks
 
 _REBUILD_WORDS = (
     r"(?i)re-?buil[dt]|over-?haul|refurb|re-?manufactur|\breman\b|re-?power|re-?condition|mid[-_ ]?life|"
@@ -45,71 +45,95 @@ class _Jobs:
     cost: Floats
 
 
-def rebuild_rows(
-    ledger: Ledger, dated: Dated, register: Register, levels: PriceLevels, categories: list[str] | None
-) -> Bools:
+def rebuild_rows(entries: Entries, levels: PriceLevels, categories: list[str] | None) -> Marks:
     """The rows that belong to a rebuild. `categories` is the study's list, if it has one."""
     if categories is None:
-        rows = _by_their_words(ledger, dated, register, levels)
+        marks = _by_their_words(entries, levels)
     else:
-        named = in_categories(ledger, categories, "rebuild_categories", "rebuild")
-        rows = np.flatnonzero(named & ledger.alive)
-    is_rebuild = np.zeros(len(ledger.alive), dtype=bool)
-    if len(rows):
-        jobs = _jobs(ledger, dated, rows, dated.asset[rows])
-        is_rebuild[jobs.rows] = (jobs.cost >= 0)[jobs.job_of_row]  # a credit alone is no rebuild
-    return is_rebuild
+        marks = in_categories(entries.ledger, categories, "rebuild_categories", "rebuild")
+    for dated in entries:
+        rows = np.flatnonzero(marks[dated.batch])
+        if len(rows):
+            jobs = _jobs(dated, rows, dated.asset[rows])
+            marks[dated.batch] = dated.batch.mask(jobs.rows[(jobs.cost >= 0)[jobs.job_of_row]])  # not a credit alone
+    return marks
 
 
-def list_rebuilds(ledger: Ledger, dated: Dated, is_rebuild: Bools) -> Rebuilds | None:
-    rows = np.flatnonzero(is_rebuild & ledger.alive)
-    if not len(rows):
+def list_rebuilds(entries: Entries, rebuilds: Marks) -> Rebuilds | None:
+    found, names = [], set()
+    for dated in entries:
+        rows = np.flatnonzero(rebuilds[dated.batch] & dated.alive)
+        if len(rows):
+            jobs = _jobs(dated, rows, dated.asset[rows])
+            found.append((dated.asset[jobs.main_row], dated.time[jobs.main_row], jobs.cost))
+            names |= set(pc.unique(pc.utf8_lower(dated.batch.rows.text("category").take(rows))).to_pylist())
+    if not found:
         return None
-    jobs = _jobs(ledger, dated, rows, dated.asset[rows])
-    names = sorted(pc.unique(pc.utf8_lower(ledger.records["category"].take(rows))).to_pylist())
-    listed = ", ".join(map(repr, names[:3])) + (" and others" if len(names) > 3 else "")
-    ledger.notes.assume(
-        ledger.name,
-        f"The history holds {counted(len(jobs.cost), 'rebuild')} ({listed}), costing {jobs.cost.sum():,.0f} in all. "
+    asset, time, cost = map(np.concatenate, zip(*found, strict=True))
+    listed = ", ".join(map(repr, sorted(names)[:3])) + (" and others" if len(names) > 3 else "")
+    entries.ledger.notes.assume(
+        entries.ledger.name,
+        f"The history holds {counted(len(cost), 'rebuild')} ({listed}), costing {cost.sum():,.0f} in all. "
         "A rebuild is left out of running cost, and makes its asset younger (`rebuild_categories`).",
     )
-    return Rebuilds(dated.asset[jobs.main_row], dated.time[jobs.main_row])
+    return Rebuilds(asset, time)
 
 
-def _by_their_words(ledger: Ledger, dated: Dated, register: Register, levels: PriceLevels) -> Ints:
+def _by_their_words(entries: Entries, levels: PriceLevels) -> Marks:
     """The rows of categories named like a rebuild, less the small jobs and those that recur."""
-    none = np.zeros(0, dtype=int)
-    if "category" not in ledger.records.given:
-        return none
-    words, position = distinct(ledger.records["category"])
-    rows: Ints = np.flatnonzero(flags(pc.match_substring_regex(words, _REBUILD_WORDS))[position] & ledger.alive)
-    if not len(rows):
-        return none
-    kinds, kind_of_word = np.unique(pc.utf8_lower(words).to_pylist(), return_inverse=True)
+    register, marks = entries.register, Marks(entries.ledger.shelf)
+    kinds = _named_like_rebuilds(entries)
+    if not len(kinds):
+        return marks
     own_price = register.purchase_cost / levels.at(register.start)
     price = np.where(np.isnan(own_price), register.class_prices(levels)[register.asset_class], own_price)
 
-    def are_small(jobs: _Jobs) -> Bools:
+    def are_small(dated: Dated, jobs: _Jobs) -> Bools:
         real_cost = jobs.cost / levels.at(dated.time[jobs.main_row])
         return np.asarray(real_cost < _SMALL_SHARE * price[dated.asset[jobs.main_row]])
 
     # Each kind of work, large and small apart, has its own rhythm: yearly brake overhauls hide no engine rebuild.
-    jobs = _jobs(ledger, dated, rows, dated.asset[rows].astype(np.int64) * len(kinds) + kind_of_word[position[rows]])
-    asset, kind = dated.asset[jobs.main_row], kind_of_word[position[jobs.main_row]]
-    habit = (register.asset_class[asset] * len(kinds) + kind) * 2 + are_small(jobs)
-    seen_until = np.minimum(register.end[asset], dated.time[ledger.alive].max())
-    rows = jobs.rows[~_recur(habit, asset, dated.time[jobs.main_row], seen_until)[jobs.job_of_row]]
-    if not len(rows):
-        return none
-    jobs = _jobs(ledger, dated, rows, dated.asset[rows])
-    return jobs.rows[~are_small(jobs)[jobs.job_of_row]]
+    # An asset has about one job of a kind a year at most, so the jobs can be held together, unlike their orders.
+    found, orders, first_job = [], {}, 0
+    for dated in entries:
+        words, position = distinct(dated.batch.rows.text("category"))
+        kind = pc.index_in(pc.utf8_lower(words), kinds).fill_null(-1).to_numpy()[position]
+        rows: Ints = np.flatnonzero((kind >= 0) & dated.alive)
+        if len(rows):
+            jobs = _jobs(dated, rows, dated.asset[rows].astype(np.int64) * len(kinds) + kind[rows])
+            asset = dated.asset[jobs.main_row]
+            habit = (register.asset_class[asset] * len(kinds) + kind[jobs.main_row]) * 2 + are_small(dated, jobs)
+            orders[dated.batch.number] = entries.ledger.shelf.put((jobs.rows, first_job + jobs.job_of_row))
+            found.append((habit, asset, dated.time[jobs.main_row]))
+            first_job += len(habit)
+    if not found:
+        return marks
+    habit, asset, time = map(np.concatenate, zip(*found, strict=True))
+    last_record = entries.calendar.time[entries.rows_by_date() > 0].max()
+    recurs = _recur(habit, asset, time, np.minimum(register.end[asset], last_record))
+    for dated in entries:
+        if dated.batch.number in orders:
+            rows, job = orders[dated.batch.number].get()
+            if len(rows := rows[~recurs[job]]):
+                jobs = _jobs(dated, rows, dated.asset[rows])
+                marks[dated.batch] = dated.batch.mask(jobs.rows[~are_small(dated, jobs)[jobs.job_of_row]])
+    return marks
 
 
-def _jobs(ledger: Ledger, dated: Dated, rows: Ints, owner: Ints) -> _Jobs:
+def _named_like_rebuilds(entries: Entries) -> pa.Array:
+    """Those categories, in lower case and in order."""
+    names: set[str] = set()
+    for batch in entries.ledger.batches() if "category" in entries.ledger.records.given else ():
+        words = pc.unique(batch.rows.text("category"))
+        names |= set(pc.utf8_lower(words.filter(pc.match_substring_regex(words, _REBUILD_WORDS))).to_pylist())
+    return pa.array(sorted(names), pa.string())
+
+
+def _jobs(dated: Dated, rows: Ints, owner: Ints) -> _Jobs:
     """Group each owner's orders that lie within about a year."""
-    order = np.lexsort((ledger.records["cost"][rows], dated.time[rows], owner))
+    order = np.lexsort((dated.amount[rows], dated.time[rows], owner))
     rows, owner = rows[order], owner[order]
-    time, cost = dated.time[rows], ledger.records["cost"][rows]
+    time, cost = dated.time[rows], dated.amount[rows]
     starts_chain = np.append(True, (np.diff(owner) != 0) | (np.diff(time) > _SAME_JOB_YEARS))
     chain = np.cumsum(starts_chain) - 1
     since_start = time - time[starts_chain][chain]

@@ -16,9 +16,10 @@ from ..portfolio.timeline import DAY, end_of, in_years
 from ..portfolio.wording import sentence
 from ..study import limits
 from ..study.errors import InputError
-from .ledger import Ledger
+from .ledger import Batch, Ledger
 from .prices import check_prices
 from .repeats import codes, one_row_each
+from .rule_lists import apply_row_rules
 
 
 def _classes(names: pa.ChunkedArray) -> tuple[list[str], Ints]:
@@ -35,74 +36,75 @@ def _classes(names: pa.ChunkedArray) -> tuple[list[str], Ints]:
 
 
 def check_register(ledger: Ledger, as_of: dt.date, levels: PriceLevels) -> Register:
-    records, now = ledger.records, end_of(as_of)
-    start, end = in_years(records["in_service_date"]), in_years(records["retired_date"]) + DAY
-    doubt = np.array([0, 1 / 24, 1 / 8, 0.5, 1.5])[records["in_service_date_precision"]]
-    ledger.leave_out(start - doubt >= now, "after as_of")
+    batch, now = ledger.whole(), end_of(as_of)
+    held, all_ids = batch.rows, batch.rows.text("asset_id")
+    start, end = in_years(held.days("in_service_date")), in_years(held.days("retired_date")) + DAY
+    doubt = np.array([0, 1 / 24, 1 / 8, 0.5, 1.5])[held.precision("in_service_date")]
+    batch.leave_out(start - doubt >= now, "after as_of")
     start = np.minimum(start, now)
-    loose_end = records["retired_date_precision"] >= Precision.YEAR
+    loose_end = held.precision("retired_date") >= Precision.YEAR
     end = np.where(loose_end & (end - 0.5 - DAY < now), np.minimum(end, now), end)
     fault = f"is more than {limits.AGE_YEARS} years ago. Correct it."
-    ledger.flag("out_of_range", now - start > limits.AGE_YEARS, "in_service_date", fault)
-    ledger.flag(
+    batch.flag("out_of_range", now - start > limits.AGE_YEARS, "in_service_date", fault)
+    batch.flag(
         "dates_out_of_order",
         end + 0.5 * loose_end < start - doubt,
         "retired_date",
         "is before it entered service. Correct one of the two.",
     )
-    names, asset_class = _classes(records["asset_class"])
+    names, asset_class = _classes(held.text("asset_class"))
     if len(names) > limits.CLASSES:
         raise InputError(
             f"The register has over {limits.CLASSES:,} classes. Map asset_class to a column that groups like assets."
         )
-    records.values["class_code"] = asset_class
-    ours = ["class_code", "in_service_date", "purchase_cost", "replacement_cost", "retired_date"]
-    one_row_each(ledger, [codes(records["asset_id"])], ours, "asset_id", "asset")
-    price, odd_price = check_prices(ledger, asset_class, start, levels)
+    apply_row_rules(ledger)
+    figures = [held[name] for name in held.table.names if name not in ("asset_id", "asset_class")]
+    one_row_each(batch, [codes(all_ids)], [asset_class, *figures], "asset_id", "asset")
+    price, odd_price = check_prices(batch, asset_class, start, levels)
 
-    rows = np.flatnonzero(ledger.alive)
-    keys = pa.table({"class": asset_class[rows], "id": records["asset_id"].take(rows)})
+    rows = np.flatnonzero(batch.alive)
+    keys = pa.table({"class": asset_class[rows], "id": all_ids.take(rows)})
     rows = rows[pc.sort_indices(keys, [("class", "ascending"), ("id", "ascending")]).to_numpy()]
-    used, code = np.unique(asset_class[rows], return_inverse=True)
-    ids = records["asset_id"].take(rows).combine_chunks()
-    unused = pc.unique(records["asset_id"].filter(~ledger.alive))
+    is_used = np.bincount(asset_class[rows], minlength=len(names)) > 0
+    used, code = np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[asset_class[rows]]
+    ids = all_ids.take(rows).combine_chunks()
+    unused = pc.unique(all_ids.filter(~batch.alive))
     retired = end <= now + DAY / 2
-    others = records.other_columns()
-    unjudged, reasons = _unjudged(ledger, ids, retired)
-    successor = records["replacement_cost"][rows]
+    unjudged, reasons = _unjudged(batch, ids, retired)
+    successor = held.numbers("replacement_cost")[rows]
     return Register(
         now=now,
         ids=ids,
         asset_class=code,
         class_names=[names[at] for at in used],
-        in_service_date=records["in_service_date"][rows],
+        in_service_date=held.days("in_service_date")[rows],
         start=start[rows],
         start_doubt=doubt[rows],
         end=np.where(retired, np.clip(end, start, now), np.inf)[rows],
         purchase_cost=price[rows],
         replacement_cost=np.where(successor > 0, successor, np.nan),
         odd_price=odd_price[rows],
-        other_columns=others.take(rows),
-        unused_ids=unused.filter(~flags(pc.is_in(unused, ids))),
+        other_columns=held.other_columns(rows),
+        unused_ids=unused.filter(~flags(pc.is_in(unused, ids))) if len(unused) else unused,
         unused_classes=names,
         unjudged=pa.table(
             {
-                "asset_id": records["asset_id"].take(unjudged),
+                "asset_id": all_ids.take(unjudged),
                 "asset_class": pa.array([name or None for name in names], pa.string()).take(asset_class[unjudged]),
                 "reason": reasons,
             }
         ),
-        unjudged_columns=others.take(unjudged),
+        unjudged_columns=held.other_columns(unjudged),
     )
 
 
-def _unjudged(ledger: Ledger, used_ids: pa.Array, retired: Bools) -> tuple[Ints, pa.Array]:
+def _unjudged(batch: Batch, used_ids: pa.Array, retired: Bools) -> tuple[Ints, pa.Array]:
     """One row for each asset in service that has no usable one, in the order of the ids."""
-    if not ledger.reasons:
+    if not batch.ledger.reasons:
         return np.zeros(0, dtype=int), pa.array([], pa.string())
-    rows = np.concatenate([positions for positions, _ in ledger.reasons])
-    reasons = pa.concat_arrays([message for _, message in ledger.reasons])
-    ids = ledger.records["asset_id"].take(rows)
+    rows = np.concatenate([positions for positions, _ in batch.ledger.reasons])
+    reasons = pa.concat_arrays([chunk for _, messages in batch.ledger.reasons for chunk in messages.chunks])
+    ids = batch.rows.text("asset_id").take(rows)
     wanted = ~flags(pc.is_in(ids, used_ids)) & flags(pc.not_equal(ids, "")) & ~retired[rows]
     chosen = pd.Series(ids.to_pylist())[wanted].drop_duplicates().sort_values().index.to_numpy()
     return rows[chosen], sentence("Its register row was set aside: ", reasons.take(chosen))

@@ -1,28 +1,25 @@
 """Rows that say the same thing twice, or two things about one."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from ...solvers.arrays import Bools, Ints
+from ..ingest.rows import Values
 from ..portfolio.arrow import distinct
-from .ledger import Ledger
+from .ledger import Batch
 
 
-def codes(values: Any) -> Ints:
-    """Whole numbers that are equal where the values are."""
+def codes(values: Values) -> Ints:
+    """Whole numbers that are equal where the values are. Those of text hold within one call only."""
     if isinstance(values, pa.ChunkedArray):
         return distinct(values)[1]
     if values.dtype == object:
         return np.asarray(pd.factorize(values)[0])
-    return (
-        (np.where(np.isnan(values), np.nan, values + 0.0) if values.dtype.kind == "f" else values)
-        .astype(values.dtype)
-        .view(f"i{values.itemsize}")
-    )
+    plain = np.where(np.isnan(values), np.nan, np.add(values, 0.0)) if values.dtype.kind == "f" else values
+    return np.asarray(plain.view(f"i{values.itemsize}"))
 
 
 def sharing(alive: Bools, *keys: Ints) -> Ints:
@@ -41,37 +38,27 @@ def sharing(alive: Bools, *keys: Ints) -> Ints:
     )
 
 
-def as_mask(ledger: Ledger, positions: Any) -> Bools:
-    mask = np.zeros(len(ledger.alive), dtype=bool)
-    mask[np.asarray(positions, dtype=int)] = True
-    return mask
-
-
 def one_row_each(
-    ledger: Ledger,
+    batch: Batch,
     keys: Sequence[Ints],
-    values: Sequence[str],
+    values: Sequence[Values],
     column: str,
     what: str,
     among: Bools | None = None,
     rule: str = "duplicate_row",
 ) -> None:
     """Count like rows with one key once, and set aside all rows of a key on which they disagree."""
-    rows = sharing(ledger.alive if among is None else ledger.alive & among, *keys)
-    if not len(rows):
-        return
-    records = ledger.records
-    key = {f"key {i}": code[rows] for i, code in enumerate(keys)}
-    frame = pd.DataFrame(key | {name: codes(records[name])[rows] for name in values}, index=rows)
-    # Which copy stays must not depend on the order of the rows.
-    others = records.other_columns().take(rows).to_pandas().set_axis(rows)
-    frame = frame.loc[others.sort_values(list(others.columns), kind="stable").index]
-    copies = frame.duplicated()
-    ledger.flag(
-        rule, as_mask(ledger, frame.index[copies]), column, f"repeats another row for this {what}. It is counted once."
-    )
-    frame = frame[~copies]
+    rows = sharing(batch.alive if among is None else batch.alive & among, *keys)
+    copies = rivals = rows
+    if len(rows):
+        key = {f"key {i}": code[rows] for i, code in enumerate(keys)}
+        frame = pd.DataFrame(key | {f"value {i}": codes(held.take(rows)) for i, held in enumerate(values)}, index=rows)
+        # Which copy stays must not depend on the order of the rows.
+        others = batch.rows.other_columns(rows).to_pandas().set_axis(rows)
+        frame = frame.loc[others.sort_values(list(others.columns), kind="stable").index]
+        is_copy = frame.duplicated()
+        copies, frame = frame.index[is_copy].to_numpy(), frame[~is_copy]
+        rivals = frame.index[frame.duplicated(list(key), keep=False)].to_numpy()
+    batch.flag(rule, batch.mask(copies), column, f"repeats another row for this {what}. It is counted once.")
     fault = f"has another row for this {what} that says something else. Keep the right one."
-    ledger.flag(
-        "conflicting_rows", as_mask(ledger, frame.index[frame.duplicated(list(key), keep=False)]), column, fault
-    )
+    batch.flag("conflicting_rows", batch.mask(rivals), column, fault)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...solvers.arrays import Bools, Floats, Ints
-from ..portfolio.timeline import TELLING_AGES, resolution
+from ..portfolio.timeline import resolution, resolutions
 from .ledger import Ledger
 
 
@@ -13,14 +13,11 @@ def rounding_steps(ledger: Ledger, asset_class: Ints, age: Floats, failed_at_ent
     Nothing fails in no time, so a failure at its entry age shows the rounding. It holds for the whole input,
     and a class with such a failure may be written more coarsely than the rest.
     """
-    steps = np.zeros(len(age))
     if not failed_at_entry.any():
-        return steps
-    steps[:] = resolution(age)
-    for code in np.unique(asset_class[failed_at_entry]):
-        members = slice(*np.searchsorted(asset_class, [code, code + 1]))
-        if len(np.unique(age[members])) >= TELLING_AGES:
-            steps[members] = resolution(age[members])
+        return np.zeros(len(age))
+    own_step, is_telling = resolutions(age, asset_class)
+    shows_rounding = np.bincount(asset_class, failed_at_entry) > 0
+    steps = np.where(shows_rounding & is_telling, own_step, resolution(age))[asset_class]
     sizes = " or ".join(f"{step:.3g}" for step in np.unique(steps[failed_at_entry]))
     ledger.notes.assume(
         ledger.name,

@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from ..ingest.records import Records
 from ..portfolio.findings import Findings, Notebook
 from ..portfolio.portfolio import Portfolio
-from ..study.settings import Settings
+from ..study.settings import HistorySource, Settings
 from .costs import Costs, check_costs
-from .expectations import check_declared, check_users
+from .declared import check_declared, screen
 from .inflation import check_inflation, leave_out_blank_periods
-from .ledger import Ledger
+from .ledger import Ledger, RowCounts
+from .own_expectations import check_own_expectations
 from .price_levels import price_levels
 from .register import check_register
 from .side_tables import check_classes, check_curves, check_lifetimes, check_sales
@@ -23,21 +23,22 @@ class Gated:
     portfolio: Portfolio
     findings: Findings
     """If it has `stops`, the portfolio must not be used."""
-    row_counts: dict[str, dict[str, Any]]
-    input_hashes: dict[str, dict[str, str]]
+    row_counts: dict[str, RowCounts]
+    input_hashes: dict[str, Mapping[str, str]]
 
 
 def run_gate(
-    inputs: Mapping[str, Records], settings: Settings, earlier_counts: Mapping[str, Mapping[str, Any]] | None = None
+    inputs: Mapping[str, Records], settings: Settings, earlier_counts: Mapping[str, RowCounts] | None = None
 ) -> Gated:
     """`earlier_counts` are the row counts of the last published run."""
     notes, as_of = Notebook(settings.gate.rules), settings.study.as_of
-    ledgers = {name: Ledger(records, notes) for name, records in inputs.items()}
+    ledgers = {name: Ledger(records, notes, _batch_rows(records)) for name, records in inputs.items()}
     if "inflation" in ledgers:
         leave_out_blank_periods(ledgers["inflation"])
+    failing = screen(ledgers.values())
     for ledger in ledgers.values():
-        check_declared(ledger)
-        check_users(ledger, settings.gate.expectations)
+        check_declared(ledger, failing)
+        check_own_expectations(ledger, settings.gate.expectations)
     inflation = check_inflation(ledgers["inflation"], as_of) if "inflation" in ledgers else {}
     levels = price_levels(inflation, settings.study)
     register = check_register(ledgers["assets"], as_of, levels)
@@ -61,7 +62,12 @@ def run_gate(
     return Gated(portfolio, notes.findings(), counts, {name: records.hashes for name, records in inputs.items()})
 
 
-def _check_counts(ledger: Ledger, counts: Mapping[str, Any], most: float, earlier: Mapping[str, Any] | None) -> None:
+def _batch_rows(records: Records) -> int:
+    """The histories are taken in batches. The other inputs grow with the assets alone, and are taken whole."""
+    return records.batch_rows if isinstance(records.source, HistorySource) else max(len(records), 1)
+
+
+def _check_counts(ledger: Ledger, counts: RowCounts, most: float, earlier: RowCounts | None) -> None:
     name, used, rejected = ledger.name, counts["used"], counts["set_aside"]
     if rejected > most * (used + rejected) + 1e-9:
         message = (

@@ -8,8 +8,7 @@ from ..portfolio.histories import History
 from ..portfolio.register import Register
 from ..portfolio.wording import counted, either, sentence
 from .absent_totals import WHOLE_YEAR, never_filed, warranty_years, writes_zeros
-from .ledger import Ledger
-from .periods import Dated
+from .dating import Entries
 from .silent_runs import silent_runs
 
 #: Beside a silent run, the rest of a year is unknown too if it should have held more orders than this.
@@ -17,13 +16,12 @@ _ORDERS_MISSED = 4.0
 _NAMED_CLASSES = 5
 
 
-def mark_unknown_years(
-    ledger: Ledger, dated: Dated, register: Register, history: History, count: Ints, is_total: Bools, rule: str | None
-) -> None:
+def mark_unknown_years(entries: Entries, history: History, count: Ints, is_total: Bools, rule: str | None) -> None:
     """Set the exposure of the unknown years to zero.
 
     `is_total` marks the years whose rows are totals, not orders. `rule` is the study's `missing_years`.
     """
+    ledger, register = entries.ledger, entries.register
     if not np.any((count == 0) & (history.exposure > 0)):
         return
     if rule is not None:
@@ -33,7 +31,7 @@ def mark_unknown_years(
         ledger.notes.assume(ledger.name, f"An asset's year with no record {meaning}, as `missing_years` says.")
         return
     if is_total.any():
-        _absent_totals(ledger, register, history, count > 0, is_total)
+        _absent_totals(entries, history, count > 0, is_total)
     silent = silent_runs(register, history, count, is_total)
     if silent.any():
         ids, years = _named(register, history, silent)
@@ -44,19 +42,21 @@ def mark_unknown_years(
         messages = sentence("Asset ", ids, " has no cost record for ", years, advice)
         ledger.about_assets("records_stop", ids, messages, "The records stop")
         history.exposure[silent] = 0
-        _trim_years_beside(ledger, dated, register, history, count, silent)
+        _trim_years_beside(entries, history, count, silent)
     if not is_total.all():
         but = f", but for the long silences of {counted(int(silent.any(axis=1).sum()), 'asset')}" * bool(silent.any())
         message = f"An asset's year with no work order is taken to have cost zero{but} (`missing_years`)."
         ledger.notes.assume(ledger.name, message)
 
 
-def _absent_totals(ledger: Ledger, register: Register, history: History, filed: Bools, is_total: Bools) -> None:
+def _absent_totals(entries: Entries, history: History, filed: Bools, is_total: Bools) -> None:
+    ledger, register = entries.ledger, entries.register
     due = (history.exposure > 0) & is_total
     has_gaps = np.bincount(register.asset_class, np.any(due & ~filed, axis=1)) > 0
     if not has_gaps.any():
         return
-    if writes_zeros(history, filed, due, int(np.count_nonzero(ledger.alive & (ledger.records["cost"] == 0)))):
+    zero_rows = sum(int(np.count_nonzero(dated.alive & (dated.amount == 0))) for dated in entries)
+    if writes_zeros(history, filed, due, zero_rows):
         is_unknown, why = has_gaps, "the export writes a zero where a year cost nothing"
     else:
         due &= ~warranty_years(register, history, filed, due)
@@ -92,16 +92,16 @@ def _named(register: Register, history: History, cells: Bools) -> tuple[pa.Array
     return register.ids.take(assets), sentence(some_of, first, either(number > 1, sentence(" to ", last)))
 
 
-def _trim_years_beside(
-    ledger: Ledger, dated: Dated, register: Register, history: History, count: Ints, silent: Bools
-) -> None:
+def _trim_years_beside(entries: Entries, history: History, count: Ints, silent: Bools) -> None:
     """Records seldom stop or resume at the turn of a year, so the years beside a run may be known in part only."""
-    assets = np.flatnonzero(silent.any(axis=1))
-    rows = np.flatnonzero(ledger.alive & np.isin(dated.asset, assets, kind="table"))
-    cell = np.searchsorted(assets, dated.asset[rows]), history.year_of(dated.time[rows])
+    register, is_named = entries.register, np.asarray(silent.any(axis=1))
+    assets = np.flatnonzero(is_named)
     earliest, latest = np.full(silent[assets].shape, np.inf), np.full(silent[assets].shape, -np.inf)
-    np.minimum.at(earliest, cell, dated.time[rows] - dated.half_span[rows])
-    np.maximum.at(latest, cell, dated.time[rows] + dated.half_span[rows])
+    for dated in entries:
+        rows = np.flatnonzero(dated.alive & is_named[dated.asset])
+        cell = np.searchsorted(assets, dated.asset[rows]), history.year_of(dated.time[rows])
+        np.minimum.at(earliest, cell, dated.time[rows] - dated.half_span[rows])
+        np.maximum.at(latest, cell, dated.time[rows] + dated.half_span[rows])
     exposure = history.exposure[assets]
     usual_wait = (exposure.sum(axis=1) / count[assets].sum(axis=1))[:, None]
     padded = np.pad(silent[assets], ((0, 0), (1, 1)))

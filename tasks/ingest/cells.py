@@ -1,4 +1,4 @@
-"""A table as its source holds it, before any cell is interpreted."""
+"""A block of a table as its source holds it, before any cell is interpreted."""
 
 import datetime as dt
 import decimal
@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -42,7 +42,9 @@ class Cells:
     """How the source was read."""
     separator: str | None = None
     ragged: Ints = field(default_factory=lambda: np.zeros(0, dtype=int))
-    """The numbers of the rows whose cells do not line up with the header."""
+    """The numbers of the rows that have more cells than the header,"""
+    short: Ints = field(default_factory=lambda: np.zeros(0, dtype=int))
+    """and of those that have fewer."""
 
     def take(self, positions: Ints) -> "Cells":
         return replace(self, columns=[column.take(positions) for column in self.columns], rows=self.rows[positions])
@@ -87,7 +89,7 @@ def clean_headers(header: Sequence[str]) -> list[str]:
     return [" ".join(cell.replace(NATIVE, "").strip(SPACES).split()) for cell in header]
 
 
-def cell_text(value: Any) -> str:
+def cell_text(value: object) -> str:
     """A workbook's or a database's cell as text that reads back as the same value."""
     if isinstance(value, str):
         return value

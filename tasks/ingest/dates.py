@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -42,13 +43,19 @@ _TIME = (
     r"(?i)(?:[T ]|, | at ) *[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)? ?(?:[ap]\.?m\.?)? ?(?:Z|UTC|GMT|"
     r"[+-][0-9]{2}(?::?[0-9]{2})?)?$"
 )
+# The fraction of a serial number, and the end of 20240315093000.
+_TIME_IN_DIGITS = r"^([0-9]{5})[.,][0-9]+$|^([0-9]{8})[0-9]{6}$"
 _WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\.?,? ")
 # What databases put where there is no date.
 _NO_DATE = (*NULL_WORDS, "0", "0000-00-00", "00/00/0000", "00.00.0000", "00000000", "9999-12-31", "12/31/9999",
             "31/12/9999", "31.12.9999", "99991231", "1900-01-01", "1899-12-30", "0001-01-01")  # fmt: skip
 _SERIAL_ZERO = dt.date(1899, 12, 30)
+_EPOCH = dt.date(1970, 1, 1).toordinal()
+#: Every block of a file names much the same days, so this many are read once: those of forty years.
+_REMEMBERED_DAYS = 2**14
 
 
+@lru_cache(_REMEMBERED_DAYS)
 def read_date(text: str, latest_year: int) -> dict[str, Reading]:
     """Each way to read a cell, by order; under "" if there is only one. Empty if it is no date.
 
@@ -169,20 +176,31 @@ class Dates:
             and not any({"dmy", "mdy"} <= found.keys() for found in left)
         )
 
-    def read(self, order: str, as_years: bool) -> tuple[Days, Ints, Bools]:
+    def are_fiscal(self, as_years: bool) -> bool:
+        """Whether a cell such as 2011-12 is a fiscal year, and no month."""
+        plain = {found[""][1] for found in self.readings if "" in found and "fiscal" not in found}
+        return Precision.FISCAL_YEAR in plain or (as_years and Precision.MONTH not in plain)
+
+    def undated(self) -> tuple[Bools, Bools]:
+        """The rows that have no date in any order, and those of them whose cell is not blank."""
+        if all(self.readings):
+            return np.zeros(len(self.position), dtype=bool), np.zeros(len(self.position), dtype=bool)
+        undated = np.array([not found for found in self.readings], dtype=bool)
+        return undated[self.position], self._unreadable(undated)
+
+    def read(self, order: str, are_fiscal: bool) -> tuple[Days, Ints, Bools]:
         """Each row's day and precision, and whether its cell is unreadable."""
-        plain = [found[""][1] for found in self.readings if "" in found and "fiscal" not in found]
-        fiscal = Precision.FISCAL_YEAR in plain or (as_years and Precision.MONTH not in plain)
-        chosen = [(fiscal and found.get("fiscal")) or found.get("") or found.get(order) for found in self.readings]
-        days = np.array([value[0] if value else None for value in chosen], dtype="datetime64[D]").astype(
-            "datetime64[s]"
-        )
+        chosen = [(are_fiscal and found.get("fiscal")) or found.get("") or found.get(order) for found in self.readings]
+        ordinal = np.array([value[0].toordinal() if value else 0 for value in chosen], dtype=np.int64)
+        days = (ordinal - _EPOCH).astype("datetime64[D]").astype("datetime64[s]")
+        days[ordinal == 0] = np.datetime64("NaT", "s")
         precision = np.array([value[1] if value else 0 for value in chosen], dtype=np.int8)
-        unreadable = np.array(
-            [not value and cell.lower() not in _NO_DATE for cell, value in zip(self.cells, chosen, strict=True)],
-            dtype=bool,
-        )
-        return days[self.position], precision[self.position], unreadable[self.position]
+        return days.take(self.position), precision.take(self.position), self._unreadable(ordinal == 0)
+
+    def _unreadable(self, undated: Bools) -> Bools:
+        unreadable = undated.copy()
+        unreadable[undated] = [self.cells[at].lower() not in _NO_DATE for at in np.flatnonzero(undated)]
+        return unreadable.take(self.position) if unreadable.any() else np.zeros(len(self.position), dtype=bool)
 
 
 def scan_dates(column: pa.ChunkedArray, latest_year: int) -> Dates:
@@ -192,7 +210,7 @@ def scan_dates(column: pa.ChunkedArray, latest_year: int) -> Dates:
         column = clean_text(column)
     cells, position = distinct(pc.fill_null(column, "" if is_text(column) else dt.date(9999, 12, 31)))
     text = pc.replace_substring_regex(clean_text(pa.chunked_array([cells])), _TIME, "")
-    cells, among = distinct(pc.replace_substring_regex(text, r"^([0-9]{5})[.,][0-9]+$", r"\1"))
+    cells, among = distinct(pc.replace_substring_regex(text, _TIME_IN_DIGITS, r"\1\2"))
     texts: list[str] = cells.to_pylist()
     readings = [{} if cell in _NO_DATE else read_date(cell, latest_year) for cell in texts]
     return Dates(texts, readings, position if len(among) == len(texts) else among[position])

@@ -14,14 +14,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...solvers.arrays import Floats
 from ..schema.inputs import INPUTS
 from ..study.errors import InputError, did_you_mean, some_of
 from ..study.settings import InflationSource
 from .cells import HEAD_ROWS, NATIVE, SPACES, Cells, Grid, clean_headers, from_grid, header_key
-from .columns import type_columns
+from .columns import ColumnReader
+from .conventions import Survey
 from .dates import MONTHS, Precision, read_date
 from .matching import Match
-from .records import Part, read_part, with_month
+from .parts import holds_dates, read_part, with_month
+from .records import Part
+from .shelf import Shelf
 
 _TABLE = INPUTS["inflation"]
 _UNITS = ("index", "rate", "percent")
@@ -79,9 +83,8 @@ def read_inflation(
     match = Match(
         {"year" if header_key(cells.headers[series.time]) == "year" else "date": [series.time], unit: [series.value]}
     )
-    part = read_part(cells, match, _TABLE, source, latest_year)
-    part.left_out.update(series.left_out)
-    return part
+    part = read_part(iter([cells]), match, _TABLE, source, latest_year, Shelf())
+    return replace(part, left_out=Counter(part.left_out) + series.left_out)
 
 
 def _is_wide_header(row: Sequence[str]) -> bool:
@@ -173,7 +176,9 @@ def _one_row_a_period(
     times = [i for i, key in enumerate(keys) if key in time_keys] or [0]
     time = times[0]
     if len(times) == 2 and "year" in (keys[times[0]], keys[times[1]]):
-        cells, time = with_month(cells, *sorted(times, key=lambda i: keys[i] != "year"))
+        year, time = sorted(times, key=lambda i: keys[i] != "year")
+        if not holds_dates(cells, time):
+            cells, time = with_month(cells, year, time), len(cells.columns)
     value = _value_column(cells, [i for i in range(len(keys)) if i not in times], value_name or source.series)
     hints = _hints([*grid[: at if at is not None else first], [header[value]]])
     hints += " ".join(
@@ -209,17 +214,25 @@ def _value_column(cells: Cells, free: list[int], wanted: str | None) -> int:
     return chosen[0]
 
 
+def _finest_values(cells: Cells, series: _Series, source: InflationSource, latest_year: int) -> Floats:
+    """The figures of the shortest periods in the series."""
+    reader = ColumnReader(_TABLE, {"date": [series.time], "percent": [series.value]}, latest_year)
+    scans, survey = reader.scan(cells), Survey(_TABLE, source)
+    survey.add(scans)
+    conventions, _ = survey.settle(cells, lambda: [(cells, scans)])
+    time, value = ("date", series.time), ("percent", series.value)
+    days, precision, _ = scans.dates[time].read(*conventions.dates[time])
+    values, _ = scans.numbers[value].read(conventions.marks[value], 1.0)
+    known = ~np.isnat(days) & ~np.isnan(values)
+    return np.asarray(values[known & (precision == precision[known].min(initial=Precision.FISCAL_YEAR))])
+
+
 def _unit(cells: Cells, series: _Series, source: InflationSource, latest_year: int) -> str:
     """Tell an index from a rate, and percent from a fraction, by the words around the series and by its values."""
     header = cells.headers[series.value]
     if any("%" in cell for cell in cells.columns[series.value].to_pylist()):
         return "percent"
-    typed = type_columns(cells, {"date": [series.time], "percent": [series.value]}, _TABLE, source, latest_year)
-    values = np.where(np.isnat(typed.values["date"]), np.nan, typed.values["percent"])
-    finest = typed.values["date_precision"] == typed.values["date_precision"][~np.isnan(values)].min(
-        initial=Precision.FISCAL_YEAR
-    )
-    values = values[~np.isnan(values) & finest]
+    values = _finest_values(cells, series, source, latest_year)
     if not len(values) or header_key(header) == "percent":
         return "percent"
     hints, size = series.hints.lower(), float(np.median(np.abs(values)))

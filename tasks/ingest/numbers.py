@@ -1,6 +1,6 @@
 """Numbers as people write them. The decimal mark is decided for a column from all of its values."""
 
-import re
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -32,23 +32,53 @@ def _written_with(mark: str, thousands: str) -> str:
 
 
 _WRITTEN_WITH = {".": _written_with(".", ","), ",": _written_with(",", ".")}
+# The shapes of nearly all cells of a long export. They are read without `_SHAPE`, which takes ten times as long.
+_PLAIN = r"^-?[0-9]+(?:\.[0-9]+)?$"
+_SIGNS = "$€£"
+_WITH_CENTS = {
+    mark: rf"^[{_SIGNS}]?-?(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands}][0-9]{{3}})+)[{mark}][0-9]{{1,2}}(?: €)?$"
+    for mark, thousands in (".,", ",.")
+}
+_PLAIN_THOUSANDS = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}(?:[eE][-+]?[0-9]+)?$"
+#: Up to this share of cells with the other mark are typos, and put no column in doubt.
+_TYPO_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What some cells tell of their column's decimal mark. That of two blocks adds up."""
+
+    points: int = 0
+    commas: int = 0
+    """How many cells can be read with that mark alone."""
+    doubtful_marks: frozenset[str] = frozenset()
+    """The marks in the cells that read differently under each."""
+    currencies: frozenset[str] = frozenset()
+    is_plain: bool = True
+    """Every cell is empty, or written as a program writes a number."""
+
+    def __add__(self, other: "Evidence") -> "Evidence":
+        return Evidence(
+            self.points + other.points,
+            self.commas + other.commas,
+            self.doubtful_marks | other.doubtful_marks,
+            self.currencies | other.currencies,
+            self.is_plain and other.is_plain,
+        )
+
+    @property
+    def likelier(self) -> str:
+        return "," if self.commas > self.points else "."
 
 
 @dataclass(frozen=True)
 class Numbers:
-    """A column's values under either decimal mark, with what its cells tell of the mark."""
+    """Each row's value under either decimal mark."""
 
-    by_mark: dict[str, Floats]
-    """For each distinct cell; NaN where it is blank or cannot be read so."""
+    by_mark: Mapping[str, Floats]
+    """NaN where the cell is blank or cannot be read so."""
     blank: Bools
-    position: Ints | None
-    """Of each row among the distinct cells; none if there is a value per row."""
-    evidence: dict[str, int]
-    """How many distinct cells can be read with one mark alone."""
-    doubtful: int | None = None
-    """The first row that reads differently under each mark."""
-    doubtful_mark: str = ""
-    currencies: frozenset[str] = frozenset()
+    evidence: Evidence
     percent: Bools | None = None
 
     def read(self, mark: str, percent_sign_means: float) -> tuple[Floats, Bools]:
@@ -56,34 +86,72 @@ class Numbers:
         values = self.by_mark[mark]
         if self.percent is not None:
             values = np.where(self.percent, values * percent_sign_means, values)
-        unreadable = np.isnan(values) & ~self.blank
-        return (values, unreadable) if self.position is None else (values[self.position], unreadable[self.position])
+        return values, np.isnan(values) & ~self.blank
+
+    def first_doubtful(self) -> int | None:
+        """The first row that reads differently under each mark."""
+        differs = (self.by_mark["."] < self.by_mark[","]) | (self.by_mark["."] > self.by_mark[","])
+        return int(differs.argmax()) if differs.any() else None
 
 
-def scan_numbers(column: pa.ChunkedArray, mark: str | None = None) -> Numbers:
+def scan_numbers(column: pa.ChunkedArray) -> Numbers:
+    """A cell gives the same values and evidence by the quick ways as by the slow one, whatever lies beside it."""
     kind = column.type
     if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
-        return _plain(column.cast(pa.float64(), safe=False), 0)
+        values, blank = _finite(column.cast(pa.float64(), safe=False))
+        return Numbers({".": values, ",": values}, blank, Evidence())
     text = as_text(column)
-    # The usual export casts at once. Its first rows must show that the point is no thousands mark.
-    sure = any(re.search(r"\.([0-9]{1,2}|[0-9]{4,})$", cell) for cell in text[:2000].to_pylist())
-    if mark != "," and (sure or not pc.any(pc.match_substring(text, ".")).as_py()):
-        with suppress(pa.ArrowInvalid):
-            return _plain(text.cast(pa.float64()), int(sure))
-        with suppress(pa.ArrowInvalid):
-            return _plain(blank_as_null(text).cast(pa.float64()), int(sure))
-    return _scan_text(*distinct(text))
+    with suppress(pa.ArrowInvalid):
+        return _plain(text)
+    rest, pieces = np.arange(len(text)), []
+    for pattern, mark in ((_PLAIN, ""), (_WITH_CENTS["."], "."), (_WITH_CENTS[","], ",")):
+        fits = flags(pc.match_substring_regex(text, pattern))
+        if fits.any():
+            pieces.append((rest[fits], _with_cents(text.filter(fits), mark) if mark else _plain(text.filter(fits))))
+            rest, text = rest[~fits], text.filter(~fits)
+    pieces.append((rest, _scan_text(*distinct(text))))
+    by_mark = {mark: np.empty(len(column)) for mark in ".,"}
+    blank, percent = np.zeros((2, len(column)), dtype=bool)
+    for rows, piece in pieces:
+        by_mark["."][rows], by_mark[","][rows], blank[rows] = piece.by_mark["."], piece.by_mark[","], piece.blank
+        percent[rows] = False if piece.percent is None else piece.percent
+    return Numbers(by_mark, blank, sum((piece.evidence for _, piece in pieces), Evidence(is_plain=False)), percent)
 
 
-def _plain(numbers: pa.ChunkedArray, evidence: int) -> Numbers:
+def _finite(numbers: pa.ChunkedArray) -> tuple[Floats, Bools]:
+    """The values, with NaN for an infinite one, and the blanks."""
     values = numbers.to_numpy()
-    blank = np.isnan(values)
-    if np.isinf(values).any():
-        values = np.where(np.isinf(values), np.nan, values)
-    return Numbers({".": values, ",": values}, blank, None, {".": evidence, ",": 0})
+    return np.where(np.isinf(values), np.nan, values) if np.isinf(values).any() else values, np.isnan(values)
+
+
+def _plain(text: pa.ChunkedArray) -> Numbers:
+    """Raises `ArrowInvalid` unless every cell casts to a number, or is empty."""
+    length = pc.binary_length(text).to_numpy()
+    cells = text if length.all() else blank_as_null(text)
+    cells[:100].cast(pa.float64())  # a cast that fails is slow to say so
+    values, blank = _finite(cells.cast(pa.float64()))
+    point = pc.find_substring(text, ".").to_numpy()
+    has_point, after_point = (point >= 0) & ~np.isnan(values), length - point - 1
+    # Three digits follow a thousands mark, and then perhaps an exponent of two to five characters.
+    maybe = np.flatnonzero(has_point & (after_point >= 3) & (after_point <= 8))
+    doubtful = maybe[flags(pc.match_substring_regex(text.take(maybe), _PLAIN_THOUSANDS))]
+    with_comma = np.where(has_point, np.nan, values)
+    with_comma[doubtful] = _finite(pc.replace_substring(text.take(doubtful), ".", "").cast(pa.float64()))[0]
+    points = int(np.count_nonzero(has_point)) - len(doubtful)
+    return Numbers({".": values, ",": with_comma}, blank, Evidence(points, 0, frozenset("." if len(doubtful) else "")))
+
+
+def _with_cents(text: pa.ChunkedArray, mark: str) -> Numbers:
+    other = "," if mark == "." else "."
+    digits = pc.replace_substring(pc.replace_substring(pc.utf8_trim(text, f"{_SIGNS} "), other, ""), mark, ".")
+    signs = frozenset(sign for sign in _SIGNS if pc.any(pc.match_substring(text, sign)).as_py())
+    by_mark = {mark: _finite(digits.cast(pa.float64()))[0], other: np.full(len(text), np.nan)}
+    evidence = Evidence(len(text) * (mark == "."), len(text) * (mark == ","), currencies=signs)
+    return Numbers(by_mark, np.zeros(len(text), dtype=bool), evidence)
 
 
 def _scan_text(cells: pa.Array, position: Ints) -> Numbers:
+    """`cells` are the different cells, and `position` each row's among them."""
     native = flags(pc.ends_with(cells, NATIVE))
     text = pc.utf8_trim(cells, SPACES + NATIVE)
     blank = is_blank(text)
@@ -115,32 +183,29 @@ def _scan_text(cells: pa.Array, position: Ints) -> Numbers:
     by_mark[","] = np.where(native, by_mark["."], by_mark[","])
     point, comma = ~np.isnan(by_mark["."]), ~np.isnan(by_mark[","])
     doubtful = point & comma & (by_mark["."] != by_mark[","])
-    first = int(doubtful[position].argmax()) if doubtful.any() else None
     signs = set(pc.unique(pa.concat_arrays([part("before"), part("after")])).to_pylist()) - {""}
-    return Numbers(
-        by_mark,
-        blank,
-        position,
-        {".": int(np.sum(point & ~comma)), ",": int(np.sum(comma & ~point))},
-        first,
-        "".join(mark for mark in ".," if flags(pc.match_substring(body, mark))[doubtful].any()),
+    evidence = Evidence(
+        int(np.count_nonzero((point & ~comma)[position])),
+        int(np.count_nonzero((comma & ~point)[position])),
+        frozenset(mark for mark in ".," if flags(pc.match_substring(body, mark))[doubtful].any()),
         frozenset(_SAME_CURRENCY.get(sign, sign) for sign in signs),
-        has("percent") == 1,
     )
+    by_row = {mark: values[position] for mark, values in by_mark.items()}
+    return Numbers(by_row, blank[position], evidence, (has("percent") == 1)[position])
 
 
-def choose_mark(column: Numbers, others: list[Numbers], is_amount: bool, separator: str | None) -> str | None:
+def choose_mark(column: Evidence, others: Iterable[Evidence], is_amount: bool, separator: str | None) -> str | None:
     """The column's decimal mark, or nothing if its file does not settle it."""
-    points, commas = column.evidence["."], column.evidence[","]
-    if column.doubtful is None or bool(points) != bool(commas):
-        return "," if commas > points else "."
-    if points and commas:  # a stray typo does not put a long column in doubt
-        return None if min(points, commas) > 0.01 * max(points, commas) else "," if commas > points else "."
-    elsewhere = {mark for other in others for mark, count in other.evidence.items() if count}
-    if len(elsewhere) == 1:
-        return elsewhere.pop()
-    if not is_amount and len(column.doubtful_mark) == 1:  # ages and rates do not run to thousands
-        return column.doubtful_mark
-    if column.doubtful_mark == "," and (separator == "," or column.currencies & {"$", "£"}):
+    points, commas = column.points, column.commas
+    if not column.doubtful_marks or bool(points) != bool(commas):
+        return column.likelier
+    if points and commas:
+        return None if min(points, commas) > _TYPO_SHARE * max(points, commas) else column.likelier
+    elsewhere = sum(others, Evidence())
+    if bool(elsewhere.points) != bool(elsewhere.commas):
+        return elsewhere.likelier
+    if not is_amount and len(column.doubtful_marks) == 1:  # ages and rates do not run to thousands
+        return min(column.doubtful_marks)
+    if column.doubtful_marks == {","} and (separator == "," or column.currencies & {"$", "£"}):
         return "."
     return None

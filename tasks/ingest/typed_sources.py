@@ -1,9 +1,8 @@
 """Sources whose columns have types already: Parquet files and SQL queries."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Sequence
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote, quote_plus
 
 import numpy as np
@@ -21,32 +20,46 @@ _PASSING = (
     "connection reset", "starting up", "shutting down", "too many clients", "too many connections", "gone away",
     "terminating connection", "temporary failure", "could not serialize",
 )  # fmt: skip
+#: Parquet's dictionaries can make a row look far smaller than it is once read. A cell is taken to need this much.
+_LEAST_CELL_BYTES = 16
+#: A column's pages are read through a buffer of this size, so that one huge row group is not held whole.
+_PAGE_BUFFER_BYTES = 2**16
 
 
-def parquet_cells(blob: Blob) -> Cells:
+def parquet_cells(blob: Blob) -> Generator[Cells, None, None]:
     try:
-        file = pq.ParquetFile(pa.BufferReader(blob.data))
-        check_width(blob.name, len(file.schema_arrow))
-        size = sum(file.metadata.row_group(i).total_byte_size for i in range(file.num_row_groups))
-        if max(size, file.metadata.num_rows * len(file.schema_arrow) * 8) > limits.UNPACKED_BYTES:
-            raise InputError(f"{blob.name} unpacks to over the limit. Export fewer rows or columns.")
-        return _cells(blob.name, file.read(), "Parquet")
+        with blob.seekable() as stream:
+            file = pq.ParquetFile(stream, pre_buffer=False, buffer_size=_PAGE_BUFFER_BYTES)
+            width, count = len(file.schema_arrow), file.metadata.num_rows
+            check_width(blob.name, width)
+            size = sum(file.metadata.row_group(i).total_byte_size for i in range(file.num_row_groups))
+            size = max(size, count * width * _LEAST_CELL_BYTES, 1)
+            if size > limits.UNPACKED_BYTES:
+                raise InputError(f"{blob.name} unpacks to over the limit. Export fewer rows or columns.")
+            first_row = 1
+            for batch in file.iter_batches(max(limits.BLOCK_BYTES * count // size, 1), use_threads=False):
+                yield _cells(blob.name, pa.Table.from_batches([batch]), first_row, "Parquet")
+                first_row += len(batch)
+            if first_row == 1:
+                yield _cells(blob.name, file.schema_arrow.empty_table(), first_row, "Parquet")
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{blob.name} is not a whole Parquet file ({error}). Export it again.") from None
 
 
-def _cells(name: str, table: pa.Table, note: str) -> Cells:
+def _cells(name: str, table: pa.Table, first_row: int, note: str) -> Cells:
     def plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
         if pa.types.is_dictionary(column.type):
             column = column.cast(column.type.value_type)
         textual = column.type in (pa.large_string(), pa.string_view(), pa.null())
         return column.cast(pa.string()) if textual else column
 
-    rows = np.arange(1, table.num_rows + 1, dtype=np.int32)
+    rows = np.arange(first_row, first_row + table.num_rows)
     return Cells(name, clean_headers(table.column_names), [plain(column) for column in table.columns], rows, [note])
 
 
-def query_cells(table: str, source: Source, folder: Path, secrets: Callable[[str], str] | None) -> Cells:
+def query_cells(
+    table: str, source: Source, folder: Path, secrets: Callable[[str], str] | None
+) -> Generator[Cells, None, None]:
     """Run the query in a transaction that is never committed. No message holds the password."""
     name = f"the query of inputs.{table}"
     try:
@@ -77,7 +90,12 @@ def query_cells(table: str, source: Source, folder: Path, secrets: Callable[[str
             )
             headers = list(result.keys())
             check_width(name, len(headers))
-            pieces = [[_array(column) for column in zip(*rows, strict=True)] for rows in result.partitions(100_000)]
+            first_row = 1
+            while (rows := result.fetchmany(limits.QUERY_ROWS)) or first_row == 1:
+                columns = list(zip(*rows, strict=True)) or [()] * len(headers)
+                block = pa.table([_array(column) for column in columns], names=headers)
+                yield _cells(name, block, first_row, url.get_backend_name())
+                first_row += len(rows) or 1
     except ImportError as error:
         message = f"inputs.{table}.url needs the driver {error.name}. Install it; for PostgreSQL, the `postgres` extra."
         raise InputError(message) from None
@@ -90,8 +108,7 @@ def query_cells(table: str, source: Source, folder: Path, secrets: Callable[[str
             f"inputs.{table}: the database says: {cause}. Check `url`, `query` and the password."
         )
     else:
-        columns = [_joined([piece[i] for piece in pieces]) for i in range(len(headers))]
-        return _cells(name, pa.table(columns, names=headers), url.get_backend_name())
+        return
     raise fault  # outside the handler, so that the driver's error is not chained to it
 
 
@@ -103,16 +120,8 @@ def _password(table: str, source: Source, secrets: Callable[[str], str] | None) 
     return os.environ[source.password_env] if source.password_env else None
 
 
-def _array(values: tuple[Any, ...]) -> pa.Array:
+def _array(values: Sequence[object]) -> pa.Array:
     # Decimals vary in scale, zoned times would shift a day, and SQLite mixes types in a column.
     if {type(value) for value in values} - {type(None)} in ({int}, {float}, {str}):
         return pa.array(values)
     return pa.array(map(cell_text, values), pa.string())
-
-
-def _joined(pieces: list[pa.Array]) -> pa.ChunkedArray:
-    if len({piece.type for piece in pieces}) != 1:
-        return pa.chunked_array(
-            [pa.array(map(cell_text, piece.to_pylist()), pa.string()) for piece in pieces], pa.string()
-        )
-    return pa.chunked_array(pieces)

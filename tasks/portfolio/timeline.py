@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...solvers.arrays import Floats, Ints
+from ...solvers.arrays import Bools, Floats, Ints
 
 Days: TypeAlias = NDArray[np.datetime64]
 #: A day of a long month.
@@ -52,8 +52,16 @@ TELLING_AGES = 5
 
 def resolution(age: Floats) -> float:
     """The coarsest step of which all ages are multiples."""
-    ages = np.unique(age)
-    steps = ((_BAND, 1e-6), *_STEPS) if len(ages) >= TELLING_AGES else _STEPS
-    return next(
-        (step for step, slack in steps if np.all(np.abs(ages - step * np.round(ages / step)) <= slack)), 1 / 365
-    )
+    return float(resolutions(age, np.zeros(len(age), dtype=int))[0][0])
+
+
+def resolutions(age: Floats, group: Ints) -> tuple[Floats, Bools]:
+    """By group: its `resolution`, and whether it has enough different ages for that to be telling."""
+    groups, order = int(group.max(initial=0)) + 1, np.lexsort((age, group))
+    is_new = (np.diff(age[order], prepend=np.nan) != 0) | (np.diff(group[order], prepend=-1) != 0)
+    age, group = age[order][is_new], group[order][is_new]
+    is_telling, coarsest = np.bincount(group, minlength=groups) >= TELLING_AGES, np.full(groups, 1 / 365)
+    for step, slack in reversed(((_BAND, 1e-6), *_STEPS)):
+        misfits = np.bincount(group, np.abs(age - step * np.round(age / step)) > slack, groups)
+        coarsest[(misfits == 0) & (is_telling | (step != _BAND))] = step
+    return coarsest, is_telling

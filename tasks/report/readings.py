@@ -1,12 +1,17 @@
 """`econlife check`: what was read as what."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
+from itertools import chain
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..gate.step import Gated
+from ..ingest.buckets import bucket_of_key, in_buckets
 from ..ingest.records import Records
+from ..ingest.rows import Values
 from ..portfolio.wording import counted
 from .summary import counts_by_rule
 from .text import columns, wrapped
@@ -19,10 +24,7 @@ def readings_text(inputs: Mapping[str, Records], gated: Gated) -> str:
     for name, records in inputs.items():
         counts = gated.row_counts[name]
         lines.append(name)
-        lines += [
-            wrapped(f"{part.cells.name}: {'; '.join(part.cells.notes + part.typed.notes)}")
-            for part in records.parts[:_FILES_LISTED]
-        ]
+        lines += [wrapped(f"{part.name}: {'; '.join(part.notes)}") for part in records.parts[:_FILES_LISTED]]
         lines += (
             [f"  and {counted(len(records.parts) - _FILES_LISTED, 'more file')}"]
             if len(records.parts) > _FILES_LISTED
@@ -59,18 +61,30 @@ def readings_text(inputs: Mapping[str, Records], gated: Gated) -> str:
 
 def _extent(records: Records, name: str) -> str:
     """Enough of a column's values to show a misreading at a glance."""
-    kind, values = records.table.column(name).kind, records[name]
-    known = ~records.blank(name)
-    if not known.any():
+    kind, batches = records.table.column(name).kind, records.batches(records.batch_rows)
+
+    def known() -> Iterator[Values]:
+        for rows in map(records.rows, batches):
+            if len(filled := np.flatnonzero(~rows.blank(name))):
+                yield rows[name].take(filled)
+
+    count = sum(map(len, known()))
+    if not count:
         return "all blank"
     if kind in ("id", "text"):
-        values = values.filter(known)
-        return f"{pc.count_distinct(values).as_py():,} different, such as {pc.min(values).as_py()!r}"
-    values = values[known]
+        least = min(pc.min(texts).as_py() for texts in known())
+        return f"{_different(known(), len(batches)):,} different, such as {least!r}"
+    least, greatest = min(values.min() for values in known()), max(values.max() for values in known())
     if kind == "date":
-        return " to ".join(
-            np.datetime_as_string(np.array([values.min(), values.max()]), "Y" if "year" in name else "D")
-        )
+        return " to ".join(np.datetime_as_string(np.array([least, greatest]), "Y" if "year" in name else "D"))
+    total = math.fsum(chain.from_iterable(values.tolist() for values in known()))
     if kind == "amount":
-        return f"{values.min():,.2f} to {values.max():,.2f}, total {values.sum():,.2f}"
-    return f"{values.sum():,.0f} of {len(values):,}" if kind == "flag" else f"{values.min():g} to {values.max():g}"
+        return f"{least:,.2f} to {greatest:,.2f}, total {total:,.2f}"
+    return f"{total:,.0f} of {count:,}" if kind == "flag" else f"{least:g} to {greatest:g}"
+
+
+def _different(texts: Iterator[pa.ChunkedArray], buckets: int) -> int:
+    """Counted a bucket at a time, since order numbers are as many as the rows."""
+    tables = (pa.table({"text": pc.unique(some)}) for some in texts)
+    placed = ((table, bucket_of_key(table.to_pandas(), buckets)) for table in tables)
+    return sum(pc.count_distinct(table["text"]).as_py() for table in in_buckets(placed, buckets))

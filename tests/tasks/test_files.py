@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from studies import ORDERS, found, gate, read, workbook
+from studies import ORDERS, found, gate, read, read_records, workbook
 
 from econlife.tasks.study import limits
 from econlife.tasks.study.errors import InputError
@@ -65,12 +65,13 @@ SAVED = {
 @pytest.mark.parametrize("way", SAVED)
 def test_each_way_of_saving_reads_the_same(tmp_path, way):
     content, rows = SAVED[way]
-    records = read(tmp_path, "maintenance", content)
+    stored = read_records(tmp_path, "maintenance", content)
+    records = stored.rows()
     assert records["asset_id"].to_pylist() == ["007", "B2"]
     assert np.datetime_as_string(records["date"], "D").tolist() == ["2024-03-15", "2024-01-02"]
     assert records["cost"].tolist() == [1200.5, -30]
     assert records["category"].to_pylist() == ["Réparation", "Service"]
-    assert records.row_numbers(np.arange(2)).tolist() == rows
+    assert stored.row_numbers(np.arange(2)).tolist() == rows
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from econlife.tasks.study.fuzzy_text import parse_figure
 
 
 def numbers(cells, mark):
-    return scan_numbers(pa.chunked_array([pa.array(cells, pa.string())]), mark).read(mark, np.nan)
+    return scan_numbers(pa.chunked_array([pa.array(cells, pa.string())])).read(mark, np.nan)
 
 
 def orders(tmp_path, keys="", dates=None, costs=None):
