@@ -29,6 +29,7 @@ lint: .venv/.dev
 
 bench: .venv/.dev
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/memory.py
 	$(BIN)/python benchmarks/capital_plans.py
 	$(BIN)/python benchmarks/decision_quality.py
 	$(BIN)/python benchmarks/steadiness.py

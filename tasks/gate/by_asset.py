@@ -8,7 +8,7 @@ import pyarrow as pa
 from ...solvers.arrays import Bools, Ints
 from ..ingest.buckets import in_buckets
 from ..ingest.rows import Block, Key, Values
-from ..ingest.shelf import Shelf, Stored
+from ..ingest.shelf import Shelf
 from ..portfolio.arrow import flags
 from ..portfolio.register import Register
 from .ledger import Ledger
@@ -17,8 +17,8 @@ from .ledger import Ledger
 _MATCHED_PER_ASSET = 6
 
 
-def arrange_by_asset(ledger: Ledger, register: Register) -> list[Stored[Ints]]:
-    """The batches then follow the register's order. Gives each one's assets, as `Register.find` does."""
+def arrange_by_asset(ledger: Ledger, register: Register) -> None:
+    """The batches then follow the register's order. `Rows.assets` gives what `Register.find` found."""
     waiting, found = Shelf(), []
     rows_of_asset = np.zeros(len(register), dtype=np.int64)
     for asset in _assets(ledger, register):
@@ -38,21 +38,18 @@ def arrange_by_asset(ledger: Ledger, register: Register) -> list[Stored[Ints]]:
             bucket, strays = bucket_of_asset[np.maximum(asset, 0)], np.flatnonzero(asset < 0)
             bucket[strays] = (strays_before + np.arange(len(strays))) // size
             strays_before += len(strays)
+            columns["row", "asset"] = asset
             keys[:] = columns
-            own = {"asset": asset, "alive": batch.alive, "rejected": batch.rejected}
+            own = {"alive": batch.alive, "rejected": batch.rejected}
             yield pa.table(own | {str(key): _to_arrow(values) for key, values in columns.items()}), bucket
-
-    assets = []
 
     def arranged() -> Iterator[tuple[Block, Bools, Bools]]:
         for table in in_buckets(tables(), buckets):
             if len(table) or buckets == 1:
-                assets.append(ledger.shelf.put(table["asset"].to_numpy()))
                 columns = {key: ledger.shelf.put(_from_arrow(table[str(key)])) for key in keys}
                 yield Block(len(table), columns), flags(table["alive"]), flags(table["rejected"])
 
     ledger.rearrange(arranged())
-    return assets
 
 
 def _assets(ledger: Ledger, register: Register) -> Iterator[Ints]:

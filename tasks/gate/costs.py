@@ -41,11 +41,11 @@ class Costs:
 def check_costs(ledger: Ledger, register: Register, as_of: dt.date, levels: PriceLevels) -> Costs:
     source = ledger.records.source
     assert isinstance(source, MaintenanceSource)
-    assets = arrange_by_asset(ledger, register)
+    arrange_by_asset(ledger, register)
     excluded = in_categories(ledger, source.exclude_categories, "exclude_categories", "excluded")
     for batch in ledger.batches():
         batch.leave_out(excluded[batch], "excluded category")
-    entries = date_records(ledger, register, assets, as_of)
+    entries = date_records(ledger, register, as_of)
     apply_row_rules(ledger)
     if not ledger.any_alive():
         return Costs(None)

@@ -99,8 +99,8 @@ class Entries:
             dated.batch.leave_out(dates[dated.date], why)
 
 
-def date_records(ledger: Ledger, register: Register, assets: Sequence[Stored[Ints]], as_of: dt.date) -> Entries:
-    """`assets` is what `arrange_by_asset` gave."""
+def date_records(ledger: Ledger, register: Register, as_of: dt.date) -> Entries:
+    """The ledger must be arranged by asset."""
     records, now = ledger.records, end_of(as_of)
     source = records.source
     assert isinstance(source, HistorySource)
@@ -111,9 +111,9 @@ def date_records(ledger: Ledger, register: Register, assets: Sequence[Stored[Int
     unwanted = _unwanted_dates(calendar, source, now)
     first, last = register.start - register.start_doubt - _GRACE_BEFORE, register.end + _GRACE_AFTER
     stored = []
-    for batch, found in zip(ledger.batches(), assets, strict=True):
+    for batch in ledger.batches():
         among_own, own = pd.factorize(_stamps(batch, column))
-        date, asset = np.searchsorted(stamps, own).astype(np.int32).take(among_own), found.get()
+        date, asset = np.searchsorted(stamps, own).astype(np.int32).take(among_own), batch.rows.assets()
         for why, dates in unwanted.items():
             if dates.any():
                 batch.leave_out(dates.take(date), why)

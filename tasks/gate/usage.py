@@ -16,7 +16,8 @@ from .totals import Totals
 
 
 def check_usage(ledger: Ledger, register: Register, as_of: dt.date) -> History | None:
-    entries = date_records(ledger, register, arrange_by_asset(ledger, register), as_of)
+    arrange_by_asset(ledger, register)
+    entries = date_records(ledger, register, as_of)
     apply_row_rules(ledger)
     if entries.amount_name == "meter":
         history, are_totals = from_meters(entries), False

@@ -104,7 +104,7 @@ def _order(place: Place, every: Mapping[Place, Dates], cells: Cells, again: Agai
                 f"{first_doubtful(orders)} can be read in two ways, and no other date settles it. {remedy}"
             )
         orders = shared
-    if any("" not in found for found in dates.readings):
+    if dates.loose:
         notes.append(f"{header}: {_ORDER_WORDS[orders[0]]}")
     return orders[0]
 

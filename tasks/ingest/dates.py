@@ -2,9 +2,10 @@
 
 import datetime as dt
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -61,6 +62,9 @@ def read_date(text: str, latest_year: int) -> dict[str, Reading]:
 
     A two-digit year is the last such year up to `latest_year`.
     """
+    if len(text) == 10 and text[4] == text[7] == "-" and "1800" <= text < "2200":
+        with suppress(ValueError):  # nearly all dates are written so, and need none of the patterns below
+            return {"": (dt.date.fromisoformat(text), Precision.DAY)}
     text = _WEEKDAY.sub("", " ".join(text.lower().split()).lstrip("'"))
 
     def reading(
@@ -132,17 +136,21 @@ class Dates:
     readings: list[dict[str, Reading]]
     position: Ints
 
+    @cached_property
+    def loose(self) -> list[dict[str, Reading]]:
+        """The readings of the cells that depend on the order."""
+        return [found for found in self.readings if found and "" not in found]
+
     def orders(self) -> list[str]:
         """The orders that read the column best. Several mean that it does not tell; none, that it mixes them."""
-        loose = [found for found in self.readings if found and "" not in found]
+        loose = self.loose
         # A two-digit year that lands before 1940 is more likely a day.
         fits = {o: sum(o in found and found[o][0].year >= 1940 for found in loose) for o in ORDERS}
         if not any(fits.values()):
             fits = {o: sum(o in found for found in loose) for o in ORDERS}
         best = [order for order in ORDERS if fits[order] == max(fits.values())]
-        if len(best) > 1 and not any(
-            "-" in cell for cell, found in zip(self.cells, self.readings, strict=True) if "ymd" in found
-        ):
+        written = zip(self.cells, self.readings, strict=True) if loose else ()
+        if len(best) > 1 and not any("-" in cell for cell, found in written if "ymd" in found):
             best = [order for order in best if order != "ymd"]
         if "dmy" in best and loose and all("dotted" in found for found in loose):
             return ["dmy"]
@@ -162,19 +170,17 @@ class Dates:
 
     def doubtful(self, orders: list[str]) -> int | None:
         """The first row that `orders` read differently."""
+        if not self.loose:
+            return None
         differs = np.array([len({found[o] for o in orders if o in found}) > 1 for found in self.readings], dtype=bool)
         return int(differs[self.position].argmax()) if differs.any() else None
 
     def half_converted(self) -> bool:
         """A spreadsheet set to the other order turns each date that it can, wrongly, and leaves the rest as text."""
+        if len(self.loose) < 2 or any({"dmy", "mdy"} <= found.keys() for found in self.loose):
+            return False
         turned = [found[""][0].day for found in self.readings if "" in found and found[""][1] == Precision.DAY]
-        left = [found for found in self.readings if found and "" not in found]
-        return (
-            len(turned) >= 4
-            and max(turned) <= 12
-            and len(left) >= 2
-            and not any({"dmy", "mdy"} <= found.keys() for found in left)
-        )
+        return len(turned) >= 4 and max(turned) <= 12
 
     def are_fiscal(self, as_years: bool) -> bool:
         """Whether a cell such as 2011-12 is a fiscal year, and no month."""

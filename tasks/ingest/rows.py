@@ -16,14 +16,13 @@ from ..schema.inputs import InputTable
 from .cells import clean_text
 from .shelf import Stored
 
-#: What a stored column holds, and of which column or header.
+#: What a stored column holds, and of what:
 #:
-#: | value      | Text with "" for a blank, or numpy with NaN or NaT                   |
-#: | precision  | Of a date                                                            |
-#: | unreadable | Whether the cell is neither blank nor a value                        |
-#: | figure     | The text of a fuzzy number; and `why`, what is wrong with one        |
-#: | cell       | As the source holds it, by position; `other` is one that is not ours |
-#: | row        | Of the whole row: its `number`, `position`, `ragged` or `short`      |
+#: - `value`, of one of our columns: text with "" for a blank, or numpy with NaN or NaT;
+#: - `precision`, of a date; `unreadable`, whether a cell is neither blank nor a value;
+#: - `figure`, the text of a fuzzy number; `why`, what is wrong with one;
+#: - `cell`, as the source holds it, by position; `other`, the same by header for a column that is not ours;
+#: - `row`, of the whole row: its `number`, `position` or `asset`, or whether it is `ragged` or `short`.
 Key: TypeAlias = tuple[Literal["value", "precision", "unreadable", "figure", "why", "cell", "other", "row"], str]
 Values: TypeAlias = "pa.ChunkedArray | NDArray[np.generic]"
 
@@ -97,6 +96,10 @@ class Rows:
             for block in self.blocks
         ]
         return cast(Ints, np.concatenate(pieces))
+
+    def assets(self) -> Ints:
+        """Each row's position in the register, or a negative number. Only a history arranged by asset has them."""
+        return cast(Ints, np.concatenate([block.columns["row", "asset"].get() for block in self.blocks]))
 
     def other(self, header: str) -> pa.ChunkedArray:
         """A column that is not ours, as text. It is null or "" in the rows of a file that lacks it."""

@@ -102,7 +102,7 @@ def _open(name: str, chunks: Callable[[], Iterable[bytes]], source: Source, scor
     declared = re.match(r'(?i)"?sep=(.)"?\s*$', head.split("\n", 1)[0])
     given = source.separator or (declared and declared[1])
     readings = []
-    for separator in [given] if given else _SEPARATORS:
+    for separator in [given] if given else [mark for mark in _SEPARATORS if mark == "," or mark in head]:
         rows, lines = _records(name, head, separator, 1, max(HEAD_ROWS, source.header_row or 0) + 1)
         at, fit = find_header(rows, score, None)
         even = sum(len(row) == len(rows[at]) for row in rows[at:]) if len(rows[at]) > 1 else 0
