@@ -32,7 +32,7 @@ CASES = {
 
 
 def orders(fleet, count):
-    """That many in no order, a million at a time. Each is a part of one of the fleet's own, so the totals stay alike."""
+    """That many in no order, a million at a time. Each is a part of one of the fleet's own, to keep the totals."""
     random, step = np.random.default_rng(count), 1_000_000
     notes = pa.array([f"{job} the {part}" for job in ("Checked", "Mended") for part in ("brakes", "pump", "gearbox")])
     for start in range(0, count, step):

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...solvers.arrays import Floats, Ints
+from ...solvers.checks import unchecked
 from ..fit.curves import ClassCurves, drawn_curves
 from ..fit.draws import DRAWS, Draws
 from ..fit.fitted import Fitted
@@ -50,6 +51,7 @@ def partitions(fitted: Fitted, settings: Settings) -> list[Partition]:
     return [Partition(fleet[start : start + size], *shared) for start in range(0, len(fleet), size)]
 
 
+@unchecked()  # each asset's result is judged alone, so that one asset's NaN fails no other
 def solve_partition(partition: Partition) -> Solved:
     tables, draws, settings = Tables(partition.fleet.assets.ids), partition.draws, partition.economies["base"].settings
     choices: dict[str, list[Choices]] = defaultdict(list)
