@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pyarrow import csv
 
-from econlife.tasks.check.step import check_fit
+from econlife.tasks.check.step import backtest_of, check_fit
 from econlife.tasks.examples.synthetic import simulate
 from econlife.tasks.fit.money import constant_money
 from econlife.tasks.fit.step import fit_portfolio
@@ -67,5 +67,6 @@ def fitted_fleet(folder, assets, seed=0, inputs=SIX_MODELS):
     study = load_study(write_study(folder, {name: tables[name] for name in inputs}))
     gated = run_gate({name: read_input(study, name) for name in inputs}, study.settings)
     settings, portfolio = study.settings, gated.portfolio
-    fitted, _ = fit_portfolio(portfolio, constant_money(portfolio, settings)[0], settings)
-    return settings, gated, check_fit(fitted, portfolio.register, gated.findings.touches, settings)[0]
+    money, _ = constant_money(portfolio, settings)
+    fitted, forecasts = fit_portfolio(portfolio, money, settings)[0], backtest_of(portfolio, money, settings)
+    return settings, gated, check_fit(fitted, forecasts, portfolio.register, gated.findings.touches, settings)[0]

@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs, so that `--help` answers at once."""
 
 import argparse
+import atexit
 import gc
 import io
 import os
@@ -71,6 +72,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console cannot show every name
     gc.set_threshold(200_000, 20, 100)  # the libraries make millions of objects as they load, and none is garbage
+    atexit.register(gc.freeze)  # nor is it worth walking them all once more as the process ends
     from . import commands
 
     exit_status = 0

@@ -1,14 +1,17 @@
 """The review, step by step. A runner decides whether each step is a Prefect task or a plain call."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Protocol, TypeVar
 
 import pyarrow as pa
+from threadpoolctl import threadpool_limits
 
-from ..tasks.check.step import check_fit
+from ..tasks.check.step import backtest_of, check_fit
+from ..tasks.fit.fitted import Fitted
 from ..tasks.fit.money import constant_money
 from ..tasks.fit.step import fit_portfolio
 from ..tasks.gate.step import run_gate
@@ -16,16 +19,16 @@ from ..tasks.ingest.inputs import read_input
 from ..tasks.ingest.records import Records
 from ..tasks.plan.tables import plan_tables
 from ..tasks.portfolio.findings import Findings
-from ..tasks.portfolio.portfolio import Portfolio
-from ..tasks.publish.publication import publication
+from ..tasks.portfolio.register import Register
+from ..tasks.publish.publication import Sources, publication
 from ..tasks.publish.results import Results
 from ..tasks.report.step import write_reports
 from ..tasks.solve.economy import economies
 from ..tasks.solve.partitions import Partition, Solved, partitions
 from ..tasks.solve.practice import beside_practice
-from ..tasks.solve.step import gather
+from ..tasks.solve.step import Answers, gather
 from ..tasks.study.loading import Study
-from ..tasks.study.settings import RunSection
+from ..tasks.study.settings import RunSection, Settings
 from .progress import Progress
 from .secrets import prefect_secret
 
@@ -43,46 +46,68 @@ class Runner(Protocol):
         """The partitions' results, in order."""
 
 
-def _step(runner: Runner, progress: Progress, name: str, work: Callable[[], T]) -> T:
-    with progress.step(name):
-        result = runner.call(name, work)
-    pa.default_memory_pool().release_unused()  # or what Arrow has freed is of no use to numpy in the next step
-    return result
+@dataclass
+class _Steps:
+    """Runs steps, and gathers their findings."""
+
+    runner: Runner
+    progress: Progress
+    found: Findings = field(default_factory=Findings)
+
+    def __call__(self, name: str, work: Callable[[], tuple[T, Findings]]) -> T:
+        result, findings = self.plain(name, work)
+        self.found += findings
+        return result
+
+    def plain(self, name: str, work: Callable[[], T]) -> T:
+        pa.default_memory_pool().release_unused()  # or what Arrow has freed is of no use to numpy in this step
+        with self.progress.step(name):
+            return self.runner.call(name, work)
+
+    def solve(
+        self, fitted: Fitted, register: Register, settings: Settings, write: Callable[[str, pa.Table], None]
+    ) -> Answers:
+        """No task itself: its partitions are the tasks."""
+        parts = partitions(fitted, settings)
+        solved = self.progress.counted(self.runner.solve(parts, settings.run), len(parts))
+        with self.progress.step("solve"):
+            answers, findings = gather(solved, fitted, register, settings, write)
+        self.found += findings
+        return answers
 
 
 def read_inputs(study: Study, runner: Runner, progress: Progress) -> dict[str, Records]:
     return {
-        name: _step(runner, progress, f"read {name}", partial(read_input, study, name, prefect_secret))
+        name: _Steps(runner, progress).plain(f"read {name}", partial(read_input, study, name, prefect_secret))
         for name in study.settings.inputs.given()
     }
 
 
 def review(study: Study, out: Path, runner: Runner, progress: Progress) -> Results:
-    settings, found = study.settings, Findings()
-
-    def step(name: str, work: Callable[[], tuple[T, Findings]]) -> T:
-        nonlocal found
-        result, findings = _step(runner, progress, name, work)
-        found += findings
-        return result
-
-    with publication(study, out, progress.tell, write_reports) as run:
+    """Each large value is let go once its last step is done, which keeps a million assets within a few gigabytes."""
+    settings, step = study.settings, _Steps(runner, progress)
+    # The matrices are small. BLAS's own threads gain nothing, and on a busy machine slow the fit several times over.
+    with threadpool_limits(1, "blas"), publication(study, out, progress.tell, write_reports) as run:
         inputs = read_inputs(study, runner, progress)
-        gated = _step(runner, progress, "gate", lambda: run_gate(inputs, settings, run.earlier_counts))
+        gated = step.plain("gate", partial(run_gate, inputs, settings, run.earlier_counts))
         inputs.clear()
-        if gated.findings.stops:
-            raise run.stop(gated, progress.seconds)
-        register, found = gated.portfolio.register, gated.findings
-        money = step("constant money", lambda: constant_money(gated.portfolio, settings))
-        fitted = step("fit", lambda: fit_portfolio(gated.portfolio, money, settings))
-        fitted = step("check", lambda: check_fit(fitted, register, found.touches, settings))
-        fitted = step("compare with practice", lambda: beside_practice(fitted, register, settings))
+        portfolio, register, step.found = gated.portfolio, gated.portfolio.register, gated.findings
+        sources = Sources(gated.row_counts, gated.input_hashes)
+        if step.found.stops:
+            raise run.stop(sources, step.found, progress.seconds)
+        money = step("constant money", partial(constant_money, portfolio, settings))
+        with ThreadPoolExecutor(1) as beside:
+            backtest = beside.submit(backtest_of, portfolio, money, settings)
+            fitted = step("fit", partial(fit_portfolio, portfolio, money, settings))
+            forecasts = step.plain("backtest", backtest.result)
+        fitted = step("check", partial(check_fit, fitted, forecasts, register, step.found.touches, settings))
+        del gated, portfolio
+        fitted = step("compare with practice", partial(beside_practice, fitted, register, settings))
         run.write_all(fitted.tables)
-        gated, fitted = replace(gated, portfolio=Portfolio(register)), replace(fitted, tables={})  # to free the memory
-        parts = partitions(fitted, settings)
-        solved = progress.counted(runner.solve(parts, settings.run), len(parts))
-        with progress.step("solve"):  # no task itself: its partitions are the tasks
-            answers, findings = gather(solved, fitted, register, settings, run.write)
-        found, earlier = found + findings, run.earlier_recommendations()
-        run.write_all(step("plan", lambda: plan_tables(answers, economies(fitted.money, settings), settings, earlier)))
-        return _step(runner, progress, "publish", lambda: run.publish(replace(gated, findings=found), progress.seconds))
+        fitted = replace(fitted, tables={})
+        answers = step.solve(fitted, register, settings, run.write)
+        del fitted, register
+        earlier = run.earlier_recommendations()
+        run.write_all(step("plan", partial(plan_tables, answers, economies(money, settings), settings, earlier)))
+        del answers, earlier
+        return step.plain("publish", partial(run.publish, sources, step.found, progress.seconds))

@@ -20,7 +20,7 @@ from .pooling import Evidence, evidence_about
 #: The step in a setting from which its derivatives are taken.
 _NUDGE = 1e-4
 #: Asset-periods that are worked on at once. More would leave the processor's cache.
-_CELLS_AT_ONCE = 8000
+_CELLS_AT_ONCE = 16_000
 #: Below this share of what its like cost, an asset may be idle.
 _IDLE_LEVEL = 0.5
 

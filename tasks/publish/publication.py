@@ -5,6 +5,7 @@ import json
 import platform
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -12,8 +13,9 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..gate.step import Gated
+from ..gate.ledger import RowCounts
 from ..plan.comparisons import COMPARED
+from ..portfolio.findings import Findings
 from ..schema.results import RESULTS, SCHEMA_VERSION
 from ..schema.run_tables import Run
 from ..study.errors import GateError, InputError
@@ -21,7 +23,17 @@ from ..study.loading import Study
 from .results import Results, open_results, read_table, run_record
 from .run_folders import RunFolders
 
+#: Rows in a Parquet row group. Each is stamped and encoded alone, which bounds the memory.
+_GROUP_ROWS = 250_000
 _LIBRARIES = ("numpy", "scipy", "pandas", "pyarrow", "statsmodels", "great-expectations", "prefect")
+
+
+@dataclass(frozen=True)
+class Sources:
+    """What the run's record says of each input."""
+
+    row_counts: Mapping[str, RowCounts]
+    input_hashes: Mapping[str, Mapping[str, str]]
 
 
 class Publication:
@@ -48,6 +60,10 @@ class Publication:
 
     def write(self, name: str, table: pa.Table) -> None:
         """Add rows to a table."""
+        for start in range(0, max(len(table), 1), _GROUP_ROWS):
+            self._write_group(name, table.slice(start, _GROUP_ROWS))
+
+    def _write_group(self, name: str, table: pa.Table) -> None:
         # In Parquet a dictionary is only an encoding, and with no Arrow schema stored it reads back as plain text.
         run_id = pa.DictionaryArray.from_arrays(pa.repeat(pa.scalar(0, pa.int8()), len(table)), [self._draft.name])
         as_of = pa.repeat(self.study.settings.study.as_of, len(table))
@@ -60,7 +76,7 @@ class Publication:
                 write_statistics=["run_id", "as_of", "asset_id", "severity"],
                 store_schema=False,
             )
-        self._writers[name].write_table(table, row_group_size=250_000)
+        self._writers[name].write_table(table)
 
     def write_all(self, tables: Mapping[str, pa.Table]) -> None:
         for name, table in tables.items():
@@ -70,20 +86,19 @@ class Publication:
         while self._writers:
             self._writers.popitem()[1].close()
 
-    def publish(self, gated: Gated, step_seconds: Mapping[str, float]) -> Results:
-        """`gated` holds the findings of every step."""
+    def publish(self, sources: Sources, findings: Findings, step_seconds: Mapping[str, float]) -> Results:
         for name in RESULTS.keys() - self._writers.keys() - {"quality_issues", "run"}:
             self.write(name, RESULTS[name].schema.empty_table())
-        folder = self._finish("published", gated, step_seconds)
+        folder = self._finish("published", sources, findings, step_seconds)
         self._folders.make_latest(folder)
         self._prune(folder.name)
         return Results(folder.resolve())
 
-    def stop(self, gated: Gated, step_seconds: Mapping[str, float]) -> GateError:
+    def stop(self, sources: Sources, findings: Findings, step_seconds: Mapping[str, float]) -> GateError:
         """Keep the findings of a run that the gate stopped, and leave `latest` alone."""
-        folder = self._finish("stopped", gated, step_seconds)
+        folder = self._finish("stopped", sources, findings, step_seconds)
         self._prune(self._earlier.run_id if self._earlier else None)
-        stops = gated.findings.stops_under("The quality gate stopped the run. Nothing was published.")
+        stops = findings.stops_under("The quality gate stopped the run. Nothing was published.")
         return GateError(
             "\n".join([stops, f"Every finding is in {folder / 'report.html'} and quality_issues.parquet beside it."]),
             folder,
@@ -93,8 +108,8 @@ class Publication:
         if keep := self.study.settings.output.keep_runs:
             self._folders.prune(keep, spare)
 
-    def _finish(self, status: str, gated: Gated, step_seconds: Mapping[str, float]) -> Path:
-        self.write("quality_issues", gated.findings.table())
+    def _finish(self, status: str, sources: Sources, findings: Findings, step_seconds: Mapping[str, float]) -> Path:
+        self.write("quality_issues", findings.table())
         record = Run(
             status=status,
             schema_version=SCHEMA_VERSION,
@@ -104,8 +119,8 @@ class Publication:
             econlife_version=version("econlife"),
             versions=json.dumps({"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}),
             settings=self.study.as_json(),
-            input_hashes=json.dumps(gated.input_hashes),
-            row_counts=json.dumps(gated.row_counts),
+            input_hashes=json.dumps(sources.input_hashes),
+            row_counts=json.dumps(sources.row_counts),
             step_seconds=json.dumps({step: round(seconds, 3) for step, seconds in step_seconds.items()}),
         )
         self.write("run", record.to_arrow())

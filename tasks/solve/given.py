@@ -14,7 +14,7 @@ from .decision import Decision, decide
 from .economy import Economy
 
 #: Assets × ages in a batch. With fewer, threads wait on each other; with more, the draws take too much memory.
-_BATCH_CELLS = 150_000
+_BATCH_CELLS = 250_000
 #: A class's drawn curves take the memory of about this many assets.
 _ASSETS_PER_CLASS = 12
 #: A class with this many assets has batches to itself, in which its curves need not be looked up for each asset.
