@@ -1,17 +1,18 @@
 """Speed and memory, each as a ratio to something measured in the same run. Name parts to run only those."""
 
-import json
 import os
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 from harness import SIX_MODELS, best_time, fitted_fleet, process, show, write_study
 from peers import quantecon_keep_replace, relife_optimal_age
 from pyarrow import csv
 
-from econlife import open_results
+from econlife import run_review
 from econlife.flows.direct import DirectRunner
 from econlife.solvers.discounting import discount_factors
 from econlife.solvers.keep_replace import Machine, keep_replace
@@ -32,9 +33,9 @@ from econlife.tasks.study.loading import load_study
 HERE = Path(__file__).parent
 
 
-def yearly_study(folder, assets):
-    tables = simulate(assets, 0, yearly=True, usage=False).tables
-    return write_study(folder, {name: tables[name] for name in SIX_MODELS})
+def yearly_study(folder, assets, usage=False):
+    tables = simulate(assets, 0, yearly=True, usage=usage).tables
+    return write_study(folder, {name: tables[name] for name in SIX_MODELS + ("usage",) * usage})
 
 
 def review(study, *flags):
@@ -75,8 +76,6 @@ def whole_run(folder):
     study = yearly_study(folder / "small", 100_000)
     seconds, memory = min(review(study, "--direct") for _ in range(2))
     tables = next(study.parent.glob("*/latest"))
-    record = open_results(tables).table("run").iloc[0]
-    checking = json.loads(record["step_seconds"])["check"]
     floor = min(
         process(HERE / "floor.py", study.parent, tables, folder)[0] - float((folder / "spare").read_text())
         for _ in range(2)
@@ -84,8 +83,7 @@ def whole_run(folder):
     show(
         "Whole run, 100,000 assets",
         {
-            "times the floor": f"{seconds / floor:.1f} ({seconds:.1f} s against {floor:.1f} s)",
-            "added by the check and its backtest": f"{checking / (seconds - checking):.0%} ({checking:.1f} s)",
+            "times the floor": f"{seconds / floor:.2f} ({seconds:.1f} s against {floor:.1f} s)",
             "peak memory": f"{memory:.1f} GB",
             "report.html": f"{(tables / 'report.html').stat().st_size / 1e6:.1f} MB",
         },
@@ -94,12 +92,28 @@ def whole_run(folder):
     process(
         "-c",
         f"import sys; sys.path[:0] = [{str(HERE)!r}]; import speed; "
-        f"speed.yearly_study(speed.Path({str(folder / 'large')!r}), 1_000_000)",
+        f"speed.yearly_study(speed.Path({str(folder / 'large')!r}), 1_000_000, usage=True)",
     )
     large, memory = review(folder / "large" / "study.toml", "--direct")
     show(
-        "Whole run, 1,000,000 assets",
-        {"times the time of 100,000": f"{large / seconds:.1f} ({large:.0f} s)", "peak memory": f"{memory:.1f} GB"},
+        "Whole run, 1,000,000 assets, with usage",
+        {"times the time of 100,000": f"{large / seconds:.1f} ({large:.0f} s)", "peak memory": f"{memory:.2f} GB"},
+    )
+
+
+def many_classes(folder, assets=6_000, classes=2_000):
+    tables = simulate(assets, 0, yearly=True, usage=False).tables
+    tables = {name: tables[name] for name in ("assets", "maintenance", "salvage", "inflation")}
+    six = write_study(folder / "six", tables)
+    register = tables["assets"].to_pandas()
+    rank = register.sort_values("asset_class", kind="stable").index.argsort()
+    register["asset_class"] = [f"model {at * classes // len(register)}" for at in rank]
+    many = write_study(folder / "many", tables | {"assets": pa.Table.from_pandas(register)})
+    run_review(six, folder / "out")  # in this process, so that the imports do not hide the difference
+    few, slow = (best_time(partial(run_review, study, study.parent / "out"), 2) for study in (six, many))
+    show(
+        f"Whole run, {assets:,} assets in {classes:,} classes",
+        {"times the time of six classes": f"{slow / few:.1f} ({slow:.1f} s against {few:.1f} s)"},
     )
 
 
@@ -199,7 +213,7 @@ def through_prefect(folder):
     show("Through Prefect, 100,000 assets", {"over --direct plus an empty flow": text})
 
 
-PARTS = (whole_run, through_prefect, fit_and_solve, ingest, weibull, keep_or_replace)
+PARTS = (whole_run, many_classes, through_prefect, fit_and_solve, ingest, weibull, keep_or_replace)
 
 if __name__ == "__main__":
     for part in PARTS:

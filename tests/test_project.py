@@ -2,6 +2,9 @@
 
 import ast
 import re
+import subprocess
+import sys
+import tempfile
 from pathlib import Path
 
 import duckdb
@@ -27,7 +30,20 @@ def imports(folder):
     return names
 
 
-def test_each_layer_imports_only_the_one_below():
+def test_imports_follow_the_contracts():
+    lint_imports = Path(sys.executable).with_name("lint-imports")
+    with tempfile.TemporaryDirectory() as folder:  # it must see the checkout under the package's name
+        (Path(folder) / "econlife").symlink_to(ROOT)
+        done = subprocess.run(
+            [lint_imports, "--no-cache", ROOT / "pyproject.toml"],
+            cwd=folder,
+            capture_output=True,
+            text=True,
+        )
+    assert done.returncode == 0, done.stdout
+
+
+def test_each_folder_imports_only_the_libraries_of_its_job():
     standard = {"collections", "contextlib", "contextvars", "dataclasses", "functools", "typing"}
     assert imports("solvers") <= {"solvers", "numpy", "scipy", *standard}
     assert not imports("tasks") & {"flows", "prefect", "econlife"}

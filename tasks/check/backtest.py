@@ -105,10 +105,11 @@ def run_backtest(past: Past, paper_only: bool, years_ahead: int = leaning.YEARS)
 def _scored_sample(past: Past) -> Past:
     has_history = past.costs.exposure.any(axis=1)
     counts = np.bincount(past.asset_class[has_history], minlength=past.classes)
-    # Small classes are scored whole: half of the sample is shared evenly, and half by size.
-    quota = _SCORED_ASSETS / 2 * (1 / np.count_nonzero(counts) + counts / counts.sum())
-    share = quota / np.maximum(counts, 1) if counts.sum() > _SCORED_ASSETS else np.ones(past.classes)
-    share = np.minimum(share, 1)[past.asset_class]
+    share = np.ones(len(past.lot))
+    if counts.sum() > _SCORED_ASSETS:
+        # Small classes are scored whole: half of the sample is shared evenly, and half by size.
+        quota = _SCORED_ASSETS / 2 * (1 / np.count_nonzero(counts) + counts / counts.sum())
+        share = np.minimum(quota / np.maximum(counts, 1), 1)[past.asset_class]
     return replace(past, lot=past.lot / share).among(np.flatnonzero(has_history & (past.lot < share)))
 
 

@@ -15,6 +15,7 @@ from ..ingest.shelf import Shelf, Stored
 from ..portfolio.findings import Notebook, Touch
 from ..portfolio.wording import counted
 from ..schema.rules import RULES
+from ..schema.run_tables import QualityIssues
 from .row_findings import Faults, Verdict, list_rows
 
 #: The words that follow a cell's value in a message: the same for all rows, or made for the given rows of a batch.
@@ -110,7 +111,7 @@ class Ledger:
                 self.notes.about_table(rule, self.name, message)
         else:
             texts = pa.array(messages)
-            self.notes.add(len(names), severity=severity, table=self.name, rule=rule, effect="kept", message=texts)
+            self.notes.add(QualityIssues(severity=severity, table=self.name, rule=rule, effect="kept", message=texts))
         alike: dict[str, list[str]] = {}
         for name, detail in zip(names, details, strict=True):
             alike.setdefault(detail, []).append(name)
@@ -122,7 +123,7 @@ class Ledger:
         if severity == "off" or not len(ids):
             return
         self.notes.add(
-            len(ids), severity=severity, table=self.name, asset_id=ids, rule=rule, effect="kept", message=messages
+            QualityIssues(severity=severity, table=self.name, asset_id=ids, rule=rule, effect="kept", message=messages)
         )
         self.notes.touches.append(Touch(rule, self.name, asset_ids=ids))
         if severity == "error":

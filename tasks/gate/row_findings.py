@@ -12,6 +12,7 @@ from ..ingest.records import Records
 from ..portfolio.arrow import flags
 from ..portfolio.findings import Notebook, Touch
 from ..portfolio.wording import blank_as_null, either, sentence
+from ..schema.run_tables import QualityIssues
 
 #: Messages are made this many at a time, since one Arrow array holds 2 GiB of text at most.
 _MESSAGES = 2**18
@@ -71,8 +72,7 @@ def _write(records: Records, notes: Notebook, verdict: Verdict, positions: Ints,
         shown = either(pc.equal(value, ""), "the cell", sentence("'", value, "'"))
         cell = sentence(", column ", pa.array(headers).take(part), ": ", shown, " ")
     message = sentence(file, ", row ", row, cell, words)
-    notes.add(
-        len(positions),
+    found = QualityIssues(
         severity=verdict.severity,
         table=records.table.name,
         file=file,
@@ -83,6 +83,7 @@ def _write(records: Records, notes: Notebook, verdict: Verdict, positions: Ints,
         effect=verdict.effect,
         message=message,
     )
+    notes.add(found)
     return message
 
 

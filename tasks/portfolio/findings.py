@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import pyarrow as pa
 
@@ -55,8 +54,8 @@ class Notebook:
     def severity(self, rule: str) -> str:
         return self.severities.get(rule, RULES[rule].severity)
 
-    def add(self, count: int = 1, **columns: Any) -> None:
-        self.pieces.append(QualityIssues(**columns).to_arrow())
+    def add(self, rows: QualityIssues) -> None:
+        self.pieces.append(rows.to_arrow())
 
     def about_table(self, rule: str, table: str, message: str, severity: str | None = None) -> None:
         """A fault of a whole table. As an error, it stops the run."""
@@ -66,16 +65,11 @@ class Notebook:
                 message += f' If that is right, set {rule} = "warning" under [gate.rules].'
             self.stops.append(message)
         if severity != "off":
-            self.add(
-                severity=severity,
-                table=table,
-                rule=rule,
-                message=message,
-                effect="stopped" if severity == "error" else "kept",
-            )
+            effect = "stopped" if severity == "error" else "kept"
+            self.add(QualityIssues(severity=severity, table=table, rule=rule, message=message, effect=effect))
 
     def assume(self, table: str, message: str) -> None:
-        self.add(severity="info", table=table, rule="assumption", message=message, effect="kept")
+        self.add(QualityIssues(severity="info", table=table, rule="assumption", message=message, effect="kept"))
 
     def caution(self, rule: str, table: str, message: str) -> None:
         """A weakness of the fit."""

@@ -170,6 +170,7 @@ def test_through_prefect_the_tables_are_the_same_and_the_output_is_quiet(tmp_pat
         "gate:",
         "constant",
         "fit:",
+        "backtest:",
         "check:",
         "compare",
         "solve:",

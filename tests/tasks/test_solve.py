@@ -1,7 +1,9 @@
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
-from studies import COSTS, CURVES, REGISTER, fleet, review
+from studies import COSTS, CURVES, NO_INFLATION, REGISTER, assert_same_tables, exact_fleet, fleet, review
 
 from econlife.tasks.solve import models
 from econlife.tasks.solve.answer import Answer
@@ -173,6 +175,38 @@ def test_a_failing_model_or_asset_stops_no_other(tmp_path, monkeypatch):
     assert set(status["keep_replace"]) == {"failed"}
     assert status.index[status["technology"] == "failed"].tolist() == ["a3"]
     assert set(status["economic_life"]) == {"ok"}
+
+
+def test_a_model_that_fails_on_one_class_answers_for_the_others(tmp_path, monkeypatch):
+    def fails_on_cranes(given, fuzzy):
+        assert "crane" not in list(given.fleet.classes.name)
+        return sound(given, fuzzy)
+
+    sound, names = models.MODELS["keep_replace"], ["bus", "car", "crane", "tug", "van"]
+    monkeypatch.setitem(models.MODELS, "keep_replace", fails_on_cranes)
+    header, rows = CURVES.split("\n", 1)
+    results = review(
+        tmp_path,
+        PAPER,
+        assets=REGISTER + "".join(f"{name},{name},2022-01-01,1000\n" for name in names),
+        curves=header + "\n" + "".join(rows.replace("van", name) for name in names),
+    )
+    status = by_model(results, "status")
+    assert status["keep_replace"].to_dict() == dict.fromkeys(names, "ok") | {"crane": "failed"}
+    assert set(status["economic_life"]) == {"ok"}
+
+
+def test_hundreds_of_small_classes_find_the_curve_that_they_share(tmp_path):
+    random = np.random.default_rng(3)
+    starts = random.integers(2006, 2022, 750)
+    inputs = exact_fleet(lambda _, year: 300 * year * random.gamma(25, 1 / 25), starts)
+    register = pd.read_csv(io.StringIO(inputs["assets"]))
+    inputs["assets"] = register.assign(asset_class=[f"model {at % 250}" for at in range(len(starts))])
+    results = review(tmp_path / "whole", NO_INFLATION, **inputs)
+    curves = results.table("cost_curves").query("3 <= age_years <= 12")
+    assert curves["asset_class"].nunique() == 250
+    assert np.quantile(np.abs(curves["running_cost"] / (300 * curves["age_years"]) - 1), 0.95) < 0.15
+    assert_same_tables(results, review(tmp_path / "cut", NO_INFLATION + "[run]\npartition_size = 170", **inputs))
 
 
 def test_on_the_example_the_models_are_close_where_theory_says(example):
