@@ -71,9 +71,12 @@ def fit_portfolio(portfolio: Portfolio, money: Money, settings: Settings) -> tup
 
 def history_of(portfolio: Portfolio, money: Money, seed: int) -> Past | None:
     """The cost history as the fit sees it, with nothing fitted."""
+    if not portfolio.costs:
+        return None
     register, typed = portfolio.register, Typed.of(portfolio.classes, len(portfolio.register.class_names))
     prices = prices_of(register, typed.replacement_cost.value, money)
-    return past_of(portfolio, portfolio.costs, prices, typed, money, lots(register, seed)) if portfolio.costs else None
+    past = past_of(portfolio, portfolio.costs, prices, typed, money, lots(register, seed))
+    return past if past.costs.exposure.any() else None  # classes with typed curves, or no price, leave none
 
 
 def _why_not(parts: Parts, past: Past | None) -> Texts:

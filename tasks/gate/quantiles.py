@@ -13,7 +13,7 @@ from ...solvers.arrays import Floats, Ints
 from ..ingest.shelf import Shelf, Stored
 
 #: The counts of one round take at most about this many cells.
-_CELLS = 2**20
+_CELLS = 2**16
 _FEWEST_BITS = 4
 _SIGN = np.uint64(1 << 63)
 

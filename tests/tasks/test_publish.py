@@ -76,7 +76,7 @@ def test_a_kill_at_any_step_leaves_latest_whole_and_the_next_run_clears_up(study
     out = study.parent / "out"
     if not links:
         monkeypatch.setattr(Path, "symlink_to", refuse_links)
-    good = econlife.run_review(study, out).run_id
+    good, seen = econlife.run_review(study, out).run_id, []
     with subprocess.Popen(
         [sys.executable, "-c", KILLER, study, out, str(links)], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
     ) as killer:
@@ -87,8 +87,9 @@ def test_a_kill_at_any_step_leaves_latest_whole_and_the_next_run_clears_up(study
             assert status == -9
             # With no links there is one instant between two renames, which the next run mends.
             latest = out / "latest" if links or (out / "latest").exists() else out / ".work" / "previous"
-            assert whole_run(latest) == good
-    assert (step > 10, status) == (True, 0)
+            seen.append(whole_run(latest))
+    # The last kill falls after the publication, as its outcome is recorded.
+    assert (step > 10, status, set(seen[:-1])) == (True, 0, {good})
     assert whole_run(out / "latest") > good
     assert_tidy(out)
 

@@ -3,7 +3,7 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
-from studies import COSTS, CURVES, NO_INFLATION, REGISTER, assert_same_tables, exact_fleet, fleet, review
+from studies import COSTS, CURVES, NO_INFLATION, ORDERS, REGISTER, assert_same_tables, exact_fleet, fleet, review
 
 from econlife.tasks.solve import models
 from econlife.tasks.solve.answer import Answer
@@ -40,6 +40,11 @@ def test_typed_curves_agree_with_the_formula_by_hand(tmp_path):
     )
     assert (assets["confidence"] == 1).all()
     assert by_model(results, "annual_cost")["fuzzy_economic_life"].to_numpy() == pytest.approx(best)
+
+
+def test_typed_curves_need_no_backtest_of_a_history_beside_them(tmp_path):
+    results = review(tmp_path, PAPER, curves=CURVES, maintenance=ORDERS)
+    assert (len(results.table("backtest")), len(results.table("recommendations"))) == (0, 3)
 
 
 def test_a_crisp_policys_value_is_the_present_value_of_net_income(tmp_path):
