@@ -40,9 +40,12 @@ def _parser() -> argparse.ArgumentParser:
             )
         return sub
 
-    init = command("init", "Write a commented study file and a synthetic portfolio.")
+    init = command("init", "Write a commented study file: for your own files, or for a synthetic portfolio.")
     init.add_argument("folder", type=Path, metavar="DIR")
-    init.add_argument("--assets", type=int, default=300, help="assets in service (default: 300)")
+    init.add_argument(
+        "--from", dest="exports", type=Path, nargs="+", metavar="PATH", help="your exports: files, or folders of them"
+    )
+    init.add_argument("--assets", type=int, default=300, help="without --from: assets in service (default: 300)")
     init.add_argument("--seed", type=int, default=0, help="another seed gives another portfolio (default: 0)")
     command("check", "Read and gate the inputs, and say how each was read.", study=True)
     run = command("run", "Run the review and publish its tables.", study=True, out=True)

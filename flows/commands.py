@@ -35,6 +35,12 @@ def _study(arguments: Namespace) -> tuple["Study", dict[str, Any]]:
 
 
 def init(arguments: Namespace) -> None:
+    if arguments.exports:
+        from ..tasks.propose.step import propose_study
+        from ..tasks.report.proposal import proposal_text
+
+        _say(proposal_text(propose_study(arguments.folder, arguments.exports)))
+        return
     from ..tasks.examples.starter import write_starter
 
     study = write_starter(arguments.folder, arguments.assets, arguments.seed)

@@ -93,6 +93,7 @@ def review(study: Study, out: Path, runner: Runner, progress: Progress) -> Resul
         inputs.clear()
         portfolio, register, step.found = gated.portfolio, gated.portfolio.register, gated.findings
         sources = Sources(gated.row_counts, gated.input_hashes)
+        run.write("input_totals", gated.totals)
         if step.found.stops:
             raise run.stop(sources, step.found, progress.seconds)
         money = step("constant money", partial(constant_money, portfolio, settings))

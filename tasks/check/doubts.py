@@ -22,6 +22,18 @@ _DOUBTS = {
     "price_outlier": ("its price is far from its class's", LOW),
     "cost_outlier": ("one of its costs is so large that it may be wrong", LOW),
     "meter_reset": ("its meter runs backward", MEDIUM),
+    "meter_jump": ("a reading of its meter is impossibly high", MEDIUM),
+    "bought_used": ("it was bought used, and its earlier years are unknown", MEDIUM),
+    "unread_amount": ("a column that may belong to the cost is not read", LOW),
+    "unread_count": ("a row of its {table} may stand for several", LOW),
+    "unread_sheet": ("a sheet that may hold more of its {table} is not read", LOW),
+    "doubtful_column": ("a column of its {table} may be misread", LOW),
+    "doubtful_status": ("some rows of its {table} have a status that may rule them out", MEDIUM),
+    "doubtful_total": ("totals may be counted beside their parts", LOW),
+    "where_unmet": ("`where` may leave out rows of its {table} that should count", LOW),
+    "utc_midnight": ("the dates of its {table} may be a day early", MEDIUM),
+    "mixed_meters": ("its class's use is in more than one measure", LOW),
+    "mixed_currencies": ("the inputs may be in different currencies", LOW),
     "no_history": ("it has no cost record, though its like have many", LOW),
     "missing_year": ("part of the cost history is missing", MEDIUM),
     "missing_total": ("some of its yearly totals are missing", MEDIUM),
@@ -31,6 +43,8 @@ _DOUBTS = {
     "mostly_zero_costs": ("most recorded costs are zero", LOW),
     "implausible_sales": ("its class's sales are above the price of a new one", LOW),
 }
+#: These say how a file was read, where it has one sensible meaning. They leave no doubt on any asset.
+_SETTLED = ("cancelled", "marked_credit", "mixed_units", "sum_rows", "order_total_repeated", "zero_sale")
 #: A class has many rows in these, so a fault in a few of them leaves its fit standing.
 _POOLED_TABLES = ("salvage", "lifetimes")
 #: A class with typed curves takes nothing from these.
@@ -40,7 +54,7 @@ _HISTORY_TABLES = ("maintenance", "usage", "salvage")
 def with_gate_doubts(fleet: Fleet, touches: Sequence[Touch], register: Register) -> Fleet:
     # A rule may touch each of thousands of classes apart, so those that say the same are taken together.
     alike: dict[tuple[Caveat, bool, bool, bool], list[Touch]] = defaultdict(list)
-    for touch in touches:
+    for touch in (touch for touch in touches if touch.rule not in _SETTLED):
         is_of_history = touch.table in _HISTORY_TABLES
         alike[_caveat(touch), is_of_history, touch.asset_ids is not None, touch.asset_classes is not None].append(touch)
     for (caveat, is_of_history, names_assets, names_classes), group in alike.items():

@@ -11,6 +11,7 @@ from ..ingest.rows import Block, Key, Values
 from ..ingest.shelf import Shelf
 from ..portfolio.arrow import flags
 from ..portfolio.register import Register
+from ..portfolio.timeline import DAY, in_years
 from .ledger import Ledger
 
 #: Matching ids begins by hashing the whole register, so this many for each asset are matched at a time.
@@ -21,7 +22,9 @@ def arrange_by_asset(ledger: Ledger, register: Register) -> None:
     """The batches then follow the register's order. `Rows.assets` gives what `Register.find` found."""
     waiting, found = Shelf(), []
     rows_of_asset = np.zeros(len(register), dtype=np.int64)
-    for asset in _assets(ledger, register):
+    for batch, asset in zip(ledger.batches(), _assets(ledger, register), strict=True):
+        if register.predecessor is not None:
+            asset = register.holder_at(asset, in_years(batch.rows.when()) + DAY / 2).astype(np.int32)
         rows_of_asset += np.bincount(asset[asset >= 0], minlength=len(register))
         found.append(waiting.put(asset))
     # The rows that have no asset come first, and may be parted anywhere.

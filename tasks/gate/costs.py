@@ -17,6 +17,7 @@ from .dating import Entries, date_records
 from .gaps import absent_assets, missing_months, missing_years
 from .history_repeats import check_repeats
 from .ledger import Ledger, Marks
+from .order_lines import check_order_lines
 from .part_years import whole_years_taken_for_parts
 from .periods import cell_of, yearly_totals
 from .plausibility import cost_outliers
@@ -50,6 +51,7 @@ def check_costs(ledger: Ledger, register: Register, as_of: dt.date, levels: Pric
     if not ledger.any_alive():
         return Costs(None)
     are_totals = check_repeats(entries)
+    check_order_lines(entries)
     rebuilds = rebuild_rows(entries, levels, source.rebuild_categories)
     cost_outliers(entries, levels, rebuilds)
     if not ledger.any_alive():

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...solvers.arrays import Bools, Floats, Ints
 from ..ingest.dates import Precision
+from ..ingest.shaping import ask_first_month
 from ..ingest.shelf import Stored
 from ..portfolio.register import NOT_IN_USE, UNKNOWN, Register
 from ..portfolio.timeline import DAY, end_of, in_years, start_of
@@ -68,6 +69,11 @@ class Dated:
         return self.calendar.time.take(self.date)
 
     @cached_property
+    def day(self) -> Ints:
+        """A whole number that is the same for the same date."""
+        return np.asarray(np.nan_to_num(self.calendar.time * 730).astype(np.int64).take(self.date))
+
+    @cached_property
     def half_span(self) -> Floats:
         return self.calendar.half_span.take(self.date)
 
@@ -86,6 +92,16 @@ class Entries:
     def __iter__(self) -> Iterator[Dated]:
         for batch, stored in zip(self.ledger.batches(), self._assets_and_dates, strict=True):
             yield Dated(batch, self.calendar, *stored.get(), self.amount_name)
+
+    def first_assets(self, count: int) -> Iterator[tuple[Dated, Ints]]:
+        """The rows in use of the first assets that have any, which are enough to show an export's habits."""
+        for dated in self:
+            rows = np.flatnonzero(dated.alive)
+            assets = np.unique(dated.asset[rows])[:count]
+            if len(assets):
+                yield dated, rows[dated.asset[rows] <= assets[-1]]
+            if not (count := count - len(assets)):
+                return
 
     def rows_by_date(self) -> Ints:
         """How many rows in use have each date of the calendar."""
@@ -109,7 +125,7 @@ def date_records(ledger: Ledger, register: Register, as_of: dt.date) -> Entries:
     stamps, rows_in_use = _different_stamps(ledger, column)
     calendar = _calendar(ledger, column, stamps, rows_in_use, now)
     unwanted = _unwanted_dates(calendar, source, now)
-    first, last = register.start - register.start_doubt - _GRACE_BEFORE, register.end + _GRACE_AFTER
+    first, last = register.entered - register.start_doubt - _GRACE_BEFORE, register.end + _GRACE_AFTER
     stored = []
     for batch in ledger.batches():
         among_own, own = pd.factorize(_stamps(batch, column))
@@ -163,11 +179,7 @@ def _calendar(ledger: Ledger, column: str, stamps: Ints, rows_in_use: Ints, now:
     )
     is_fiscal = (in_use & (precision == Precision.FISCAL_YEAR)) | is_named_fiscal
     if is_fiscal.any() and source.fiscal_year_start_month is None:
-        raise InputError(
-            f"{records.parts[0].name} is in fiscal years. Say in which month they start, under "
-            f"[inputs.{ledger.name}], such as fiscal_year_start_month = 7. "
-            "A fiscal year is named for the year in which it ends."
-        )
+        raise InputError(records.parts[0].name + ask_first_month(ledger.name, source))
     offset = ((source.fiscal_year_start_month or 1) - 1) / 12
     time, yearly = in_years((stamps - precision).view("datetime64[s]")), precision >= Precision.YEAR
     half_span = _HALF_SPAN[precision]

@@ -18,9 +18,9 @@ from ...solvers.arrays import Floats, Ints
 from ..ingest.records import Records
 from ..ingest.rows import Rows
 from ..portfolio.arrow import flags
-from ..portfolio.wording import either, sentence
+from ..portfolio.wording import either, first_that_holds, sentence
 from ..schema.inputs import Column
-from .ledger import Batch, Fault, Ledger
+from .ledger import Batch, Ledger
 from .validator import validate
 
 _WANTED = {
@@ -75,7 +75,13 @@ def check_declared(ledger: Ledger, failures: Collection[Failure]) -> None:
         found = _unexpected([(checks[at].test, checks[at].values(batch.rows)) for at in failed])
         rows = dict(zip(failed, found, strict=True))
         for at, check in enumerate(checks):
-            batch.flag(check.rule, batch.mask(rows.get(at, np.zeros(0, dtype=int))), check.column, check.fault)
+            fault = partial(_why_missing, batch, check) if check.rule == "missing_value" else check.fault
+            batch.flag(check.rule, batch.mask(rows.get(at, np.zeros(0, dtype=int))), check.column, fault)
+
+
+def _why_missing(batch: Batch, check: _Declared, rows: Ints) -> pa.Array:
+    cells = batch.ledger.records.shown(check.column, batch.rows.positions()[rows])
+    return either(flags(pc.equal(cells, "")), check.fault, "stands for no value. Put in the real one.")
 
 
 def _unexpected(tests: Sequence[tuple[_Test, Floats]]) -> list[Ints]:
@@ -129,14 +135,17 @@ def _unreadable(batch: Batch) -> None:
     fault = "it has more or fewer cells than the header. Put quotes around a cell that holds the separator."
     batch.flag("unreadable", batch.rows.ragged(), None, fault)
     for column in batch.rows.table.columns:
-        batch.flag("unreadable", batch.rows.unreadable(column.name), column.name, _why_unreadable(batch.rows, column))
+        batch.flag(
+            "unreadable", batch.rows.unreadable(column.name), column.name, partial(_why_unreadable, batch, column)
+        )
 
 
-def _why_unreadable(held: Rows, column: Column) -> Fault:
-    wanted = _WANTED.get(column.kind, "is no number. Write it as 1234.50.")
-
-    def of_figures(rows: Ints) -> pa.Array:
-        why = held.why_unreadable(column.name).take(rows)
-        return either(flags(pc.equal(why, "")), wanted, sentence("is no fuzzy number: ", why, "."))
-
-    return of_figures if column.fuzzy else wanted
+def _why_unreadable(batch: Batch, column: Column, rows: Ints) -> pa.Array:
+    cells = batch.ledger.records.shown(column.name, batch.rows.positions()[rows])
+    fuzzy_fault = batch.rows.why_unreadable(column.name).take(rows)
+    return first_that_holds(
+        (flags(pc.not_equal(fuzzy_fault, "")), sentence("is no fuzzy number: ", fuzzy_fault, ".")),
+        (flags(pc.starts_with(cells, "=")), "is a formula that was never calculated. Open the workbook, and save it."),
+        (flags(pc.match_substring_regex(cells, "^#[A-Z]")), "is a spreadsheet's error. Mend its formula."),
+        otherwise=_WANTED.get(column.kind, "is no number. Write it as 1234.50."),
+    )

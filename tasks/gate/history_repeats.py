@@ -4,9 +4,12 @@ import numpy as np
 import pandas as pd
 
 from ...solvers.arrays import Bools, Ints
+from ..ingest.cells import words_of
+from ..schema import vocabulary
 from .dating import Dated, Entries
 from .ledger import Marks
-from .repeats import codes, one_row_each, sharing
+from .repeats import codes, group_of, one_row_each, sharing
+from .sum_rows import leave_out_sum_rows
 
 #: So many assets are enough to tell whether an asset's year has one row or several.
 _TELLING_ASSETS = 20_000
@@ -15,7 +18,11 @@ _APPENDED_SHARE, _FEWEST_APPENDED = 0.3, 5
 
 
 def check_repeats(entries: Entries) -> bool:
-    """Apply the rules on repeated rows. Returns whether the rows are yearly totals, one per asset and year."""
+    """Apply the rules on copies and sums. Returns whether the rows are yearly totals, one per asset and year."""
+    # Copies would spoil a sum, and so go first. But whether yearly rows are copies shows only once the sums are out.
+    has_yearly_rows = entries.calendar.yearly.any()
+    if has_yearly_rows:
+        leave_out_sum_rows(entries)
     are_totals = "work_order_id" not in entries.ledger.records.given and _are_totals(entries)
     if are_totals:
         for dated in entries:
@@ -30,11 +37,9 @@ def check_repeats(entries: Entries) -> bool:
             )
     if not (are_totals and entries.calendar.yearly.all()):
         _repeated_orders(entries, ~entries.calendar.yearly | (not are_totals))
+    if not has_yearly_rows:
+        leave_out_sum_rows(entries)
     return are_totals
-
-
-def _day(dated: Dated) -> Ints:
-    return np.asarray(np.nan_to_num(dated.calendar.time * 730).astype(np.int64).take(dated.date))
 
 
 def _may_be_totals(dated: Dated) -> Bools:
@@ -43,7 +48,7 @@ def _may_be_totals(dated: Dated) -> Bools:
 
 def _year_keys(dated: Dated) -> list[Ints]:
     has_categories = "category" in dated.batch.ledger.records.given
-    return [dated.asset, _day(dated), *([codes(dated.batch.rows.text("category"))] if has_categories else [])]
+    return [dated.asset, dated.day, *([codes(dated.batch.rows.text("category"))] if has_categories else [])]
 
 
 def _are_totals(entries: Entries) -> bool:
@@ -75,7 +80,7 @@ def _repeated_orders(entries: Entries, order_dates: Bools) -> None:
     for dated in entries:
         among = dated.alive & order_dates.take(dated.date)
         orders += int(np.count_nonzero(among))
-        rows = sharing(among & (dated.amount != 0), dated.asset, _day(dated), codes(dated.amount))
+        rows = sharing(among & (dated.amount != 0), dated.asset, dated.day, codes(dated.amount))
         if len(rows):
             is_copy, is_repeat = _copies(dated, rows)
             sure_copies[dated.batch] = dated.batch.mask(rows[is_copy])
@@ -96,11 +101,19 @@ def _copies(dated: Dated, rows: Ints) -> tuple[Bools, Bools]:
     A copy for sure has an earlier row's order number, or stands in an earlier file too.
     """
     records, held = dated.batch.ledger.records, dated.batch.rows
-    keys = [dated.asset[rows], _day(dated)[rows], codes(dated.amount[rows])]
-    keys += [codes(held.other(header).take(rows).fill_null("")) for header in held.other_names]
-    keys += [codes(held.text(name).take(rows)) for name in ("category", "work_order_id") if name in records.given]
-    like = pd.DataFrame(dict(enumerate(keys))).groupby(list(range(len(keys))), sort=False).ngroup()
-    nth_in_file = like.groupby([like, records.part_of(held.positions()[rows])]).cumcount().to_numpy()
+    keys = [dated.asset[rows], dated.day[rows], codes(dated.amount[rows])]
+    # Two copies of a row differ in when they were exported, which then tells one export from another as a file does.
     is_numbered = "work_order_id" in records.given and ~held.blank("work_order_id")[rows]
+    stamps = [header for header in held.other_names if vocabulary.STAMP.search(words_of(header))]
+    exports = [label.header for label in records.labels if label.header in stamps]
+    cells = {header: codes(held.other(header).take(rows).fill_null("")) for header in held.other_names}
+    keys += [
+        np.where(is_numbered | (header in exports), 0, own) if header in stamps else own
+        for header, own in cells.items()
+    ]
+    keys += [codes(held.text(name).take(rows)) for name in ("category", "work_order_id") if name in records.given]
+    like = group_of(*keys)
+    export = group_of(records.part_of(held.positions()[rows]), *(cells[header] for header in exports))
+    nth_in_file = pd.Series(like).groupby([like, export]).cumcount().to_numpy()
     is_copy = pd.DataFrame({"like": like, "nth": np.where(is_numbered, 0, nth_in_file)}).duplicated()
     return is_copy.to_numpy(), nth_in_file > 0

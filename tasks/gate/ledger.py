@@ -1,9 +1,9 @@
 """The account of each input's rows, kept a batch at a time."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias, TypedDict
+from typing import NamedTuple, TypeAlias, TypedDict
 
 import numpy as np
 import pyarrow as pa
@@ -16,6 +16,7 @@ from ..portfolio.findings import Notebook, Touch
 from ..portfolio.wording import counted
 from ..schema.rules import RULES
 from ..schema.run_tables import QualityIssues
+from ..study.lines import Choice, offer
 from .row_findings import Faults, Verdict, list_rows
 
 #: The words that follow a cell's value in a message: the same for all rows, or made for the given rows of a batch.
@@ -30,6 +31,12 @@ class RowCounts(TypedDict):
     set_aside: int
     left_out: int
     left_out_as: dict[str, int]
+
+
+class SetAside(NamedTuple):
+    verdict: Verdict
+    positions: Ints
+    messages: pa.ChunkedArray
 
 
 class Marks:
@@ -51,14 +58,17 @@ class Marks:
 class Ledger:
     """The fate of each row of one input: read = used + set aside + left out."""
 
-    def __init__(self, records: Records, notes: Notebook, batch_rows: int) -> None:
+    def __init__(
+        self, records: Records, notes: Notebook, batch_rows: int, read_elsewhere: Collection[str] = ()
+    ) -> None:
+        """`read_elsewhere` are the headers that other inputs read from the same table."""
+        self.read_elsewhere = read_elsewhere
         self.records, self.notes, self.name, self.batch_rows = records, notes, records.table.name, batch_rows
         self.shelf = Shelf()
         self.alive, self.rejected = Marks(self.shelf, at_first=True), Marks(self.shelf)
         self.left_out: Counter[str] = sum((Counter(part.left_out) for part in records.parts), Counter())
         self._read = len(records) + self.left_out.total()
-        self.reasons: list[tuple[Ints, pa.ChunkedArray]] = []
-        """The positions of the rows set aside, and why."""
+        self.reasons: list[SetAside] = []
         self._batches: Sequence[Sequence[Block]] = records.batches(batch_rows)
 
     def batches(self) -> Iterator["Batch"]:
@@ -85,6 +95,13 @@ class Ledger:
             batches.append([block])
         self.alive, self.rejected, self._batches = alive, rejected, batches
 
+    def revise(self, records: Records) -> None:
+        """Take the same rows with more columns, before they are rearranged."""
+        self.records, self._batches = records, records.batches(self.batch_rows)
+
+    def leave_out_where(self, mask_of: Callable[["Batch"], Bools], why: str) -> "Affected | None":
+        return affected(self, mask_of, lambda batch, mask: batch.leave_out(mask, why))
+
     def any_alive(self) -> bool:
         return any(batch.alive.any() for batch in self.batches())
 
@@ -92,7 +109,7 @@ class Ledger:
         if faults:
             listed = list_rows(self.records, self.notes, verdict, faults)
             if verdict.effect == "set_aside":
-                self.reasons.append(listed)
+                self.reasons.append(SetAside(verdict, *listed))
 
     def about_table(self, rule: str, message: str, severity: str | None = None, detail: str = "") -> None:
         """A fault of the whole input. As an error, it stops the run."""
@@ -100,6 +117,11 @@ class Ledger:
         self.notes.about_table(rule, self.name, message, severity)
         if severity != "off":
             self.notes.touches.append(Touch(rule, self.name, detail=detail))
+
+    def ask(self, rule: str, position: int, fact: str, choices: Sequence[Choice] = ()) -> None:
+        """A doubt about the whole input that this row shows. `fact` follows its file and number."""
+        lines = offer(self.name, self.records.source, choices) if choices else ""
+        self.about_table(rule, f"{self.records.where(position)}{fact}{lines}")
 
     def about_classes(self, rule: str, names: Sequence[str], messages: Sequence[str], details: Sequence[str]) -> None:
         """A fault of all that the input says about each of these classes. As an error, it stops the run."""
@@ -195,3 +217,23 @@ class Batch:
         elif effect == "set_aside" and len(rows):
             ledger.alive[self], ledger.rejected[self] = self.alive & ~mask, self.rejected | mask
         return mask
+
+
+class Affected(NamedTuple):
+    rows: int
+    first: int
+    """The position of the earliest."""
+
+
+def affected(
+    ledger: Ledger, mask_of: Callable[[Batch], Bools], act: Callable[[Batch, Bools], None] | None = None
+) -> Affected | None:
+    """The rows in use that `mask_of` marks, if there are any. `act` is called with each batch's."""
+    count, first = 0, len(ledger.records)
+    for batch in ledger.batches():
+        mask = mask_of(batch) & batch.alive
+        if mask.any():
+            count, first = count + int(mask.sum()), min(first, int(batch.rows.positions()[mask].min()))
+        if act:
+            act(batch, mask)
+    return Affected(count, first) if count else None

@@ -1,5 +1,6 @@
 """The study file's own expectations. Each is judged on the whole input, though that comes in batches."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -10,9 +11,10 @@ from ..ingest.shelf import Shelf
 from ..study.errors import InputError, did_you_mean
 from ..study.settings import Expectation
 from .aggregates import judge_aggregate
-from .frames import Frames
+from .expected_types import COLUMN_KEYS, typed
+from .frames import Frames, Reading
 from .ledger import Ledger
-from .validator import Outcome, expectation, validate
+from .validator import Outcome, expectation, expectation_class, validate
 
 #: These judge each row alone. They are listed by name, since an unknown one may look at other rows.
 _BY_ROW = frozenset(
@@ -40,25 +42,43 @@ def check_own_expectations(ledger: Ledger, expectations: Sequence[Expectation]) 
     own = [entry for entry in expectations if entry.table == ledger.name]
     if not own:
         return
-    frames = Frames(ledger)
-    for entry in own:
-        for key, name in entry.kwargs.items():
-            if key in ("column", "column_A", "column_B") and name not in frames.columns:
+    plain = Frames(ledger)
+    kinds = [expectation_class(entry.type).expectation_type for entry in own]
+    for entry in (entry for entry, kind in zip(own, kinds, strict=True) if not kind.startswith(_BY_HEADERS)):
+        for name in (entry.kwargs[key] for key in COLUMN_KEYS if key in entry.kwargs):
+            if name not in plain.columns:
                 raise InputError(
-                    f"gate.expectations: {ledger.name} has no column {name!r}.{did_you_mean(str(name), frames.columns)}"
+                    f"gate.expectations: {ledger.name} has no column {name!r}.{did_you_mean(str(name), plain.columns)}"
                 )
-    kinds = [expectation(entry.type, entry.kwargs).expectation_type for entry in own]
-    by_row = [entry for entry, kind in zip(own, kinds, strict=True) if kind in _BY_ROW]
-    together = iter(_by_row(frames.in_batches(_named(frames, by_row)), by_row) if by_row else ())
-    outcomes = [
-        next(together) if kind in _BY_ROW else _judge(frames, kind, entry)
-        for entry, kind in zip(own, kinds, strict=True)
-    ]
-    for entry, outcome in zip(own, outcomes, strict=True):
-        if outcome.error is not None:
-            raise InputError(f"gate.expectations: {entry.type} cannot run on {ledger.name}: {outcome.error}")
-        if not outcome.success:
-            _tell(ledger, entry, outcome)
+    # Those that read their columns alike share their frames, and are judged in one pass.
+    alike: dict[tuple[tuple[str, Reading], ...], dict[int, Expectation]] = defaultdict(dict)
+    for at, (entry, kind) in enumerate(zip(own, kinds, strict=True)):
+        expectation(entry.type, entry.kwargs)
+        entry, readings = typed(entry, kind, plain)
+        alike[tuple(readings.items())][at] = entry
+    outcomes: dict[int, Outcome] = {}
+    for key, entries in alike.items():
+        frames = Frames(ledger, dict(key))
+        _name_unreadable(ledger, frames)
+        if by_row := {at: entry for at, entry in entries.items() if kinds[at] in _BY_ROW}:
+            together = list(by_row.values())
+            outcomes |= zip(by_row, _by_row(frames.in_batches(_named(frames, together)), together), strict=True)
+        outcomes |= {at: _judge(frames, kinds[at], entry) for at, entry in entries.items() if at not in by_row}
+    for at, entry in enumerate(own):
+        if outcomes[at].error is not None:
+            raise InputError(f"gate.expectations: {entry.type} cannot run on {ledger.name}: {outcomes[at].error}")
+        if not outcomes[at].success:
+            _tell(ledger, entry, outcomes[at])
+
+
+def _name_unreadable(ledger: Ledger, frames: Frames) -> None:
+    for name, reading in frames.readings.items():
+        if name in frames.columns and reading != "text" and (position := frames.first_unreadable(name)) is not None:
+            message = (
+                f"{ledger.records.where(position)}, column {name}: the cell is no {reading}. "
+                "Your expectations take it, and any others like it, as blank."
+            )
+            ledger.notes.caution("unjudged_cell", ledger.name, message)
 
 
 def _named(frames: Frames, entries: Sequence[Expectation]) -> list[str]:
@@ -78,7 +98,7 @@ def _judge(frames: Frames, kind: str, entry: Expectation) -> Outcome:
         key = [name for name in entry.kwargs.get("column_list") or [entry.kwargs["column"]] if name in frames.columns]
         return _by_row(frames.by_key(columns, key or columns), [entry])[0]
     if kind.startswith(_BY_HEADERS):
-        return validate(next(frames.in_batches(frames.columns)).iloc[:0], [check])[0]
+        return validate(pd.DataFrame(columns=frames.columns), [check])[0]
     outcome = None if entry.kwargs.get("row_condition") else judge_aggregate(frames, kind, entry.kwargs)
     return outcome or validate(frames.whole(columns), [check])[0]
 
@@ -107,8 +127,8 @@ def _tell(ledger: Ledger, entry: Expectation, outcome: Outcome) -> None:
     arguments = ", ".join(f"{key} = {value}" for key, value in entry.kwargs.items())
     fault = f"fails {entry.type} ({arguments})"
     if not len(outcome.unexpected):
-        seen = str(outcome.observed)[:200]
-        ledger.about_table(entry.type, f"{ledger.name} {fault}: found {seen}.", entry.severity)
+        seen = "" if outcome.observed is None else f": found {str(outcome.observed)[:200]}"
+        ledger.about_table(entry.type, f"{ledger.name} {fault}{seen}.", entry.severity)
         return
     column = entry.kwargs.get("column")
     column = column if column in ledger.records.given else None

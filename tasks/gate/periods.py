@@ -58,7 +58,7 @@ def year_edges(first: float, last: float, offset: float) -> tuple[Floats, float]
 
 def _exposure(register: Register, edges: Floats) -> Floats:
     years = np.minimum(register.end[:, None], edges[1:])
-    years -= np.maximum(register.start[:, None], edges[:-1])
+    years -= np.maximum(register.entered[:, None], edges[:-1])
     years[years <= 1e-9] = 0
     return np.asarray(years)
 
@@ -73,7 +73,7 @@ def cell_of(dated: Dated, rows: Bools, register: Register, edges: Floats) -> Int
     if not len(asset):
         return asset
     own = slice(asset.min(), asset.max() + 1)
-    start, end, among = register.start[own], register.end[own], asset - own.start
+    start, end, among = register.entered[own], register.end[own], asset - own.start
     first, last = year_of(start + DAY / 4), year_of(np.maximum(end, start + DAY) - DAY / 4)
     year = np.clip(year_of(dated.calendar.time).take(dated.date[rows]), first[among], last[among])
     return np.asarray(asset * (len(edges) - 1) + year)

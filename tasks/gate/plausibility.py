@@ -10,6 +10,7 @@ import pyarrow as pa
 from ...solvers.arrays import Bools, Floats, Ints
 from ..portfolio.price_levels import PriceLevels
 from ..portfolio.wording import amounts, either, sentence
+from ..study.lines import Choice, offer
 from .dating import Dated, Entries
 from .ledger import Marks
 from .quantiles import quantiles
@@ -29,6 +30,10 @@ _ABSURD_REBUILD = 2
 _FEWEST_AMOUNTS = 8
 #: So many assets are enough to tell a meter from amounts used.
 _METERED_ASSETS = 2000
+#: A figure under this share of the one before has lost a digit, or is of a new meter. Use falls more gently.
+_SLIP_SHARE = 0.3
+#: A model year lies within so many years of the entry into service.
+_MODEL_YEAR_SLACK = 1.6
 
 
 def cost_outliers(entries: Entries, levels: PriceLevels, rebuilds: Marks) -> None:
@@ -118,10 +123,13 @@ def check_whole_history(totals: Totals) -> None:
     ledger, register, history = totals.ledger, totals.register, totals.history
     years, spent = history.exposure.sum(axis=1), history.amount.sum(axis=1)
     if np.sum(spent < 0) > np.sum(spent > 0):
-        message = (
-            "Most assets' costs add up to less than zero. Export costs as positive amounts, and credits as negative."
-        )
-        ledger.about_table("implausible_costs", message)
+        terms = [
+            text.removeprefix("-") if text.startswith("-") else f"-{text}"
+            for text in ledger.records.parts[0].theirs("cost")
+        ]
+        choice = Choice("spending is written as negative", "columns", {"cost": terms[0] if len(terms) == 1 else terms})
+        message = f"In {ledger.records.parts[0].name}, most assets' costs add up to less than zero."
+        ledger.about_table("implausible_costs", message + offer(ledger.name, ledger.records.source, [choice]))
     known = (years > 0) & (spent > 0) & ~np.isnan(register.purchase_cost)
     share = float(np.median(spent[known] / years[known] / register.purchase_cost[known])) if known.any() else 0.01
     if not 0.0002 <= share <= 2:
@@ -130,29 +138,47 @@ def check_whole_history(totals: Totals) -> None:
 
 
 def check_not_a_meter(totals: Totals) -> None:
-    """A column of miles may hold the odometer, which only ever rises."""
+    """A column of miles may hold the odometer, which rises but for slips and resets."""
     if totals.entries.amount_name == "meter":
         return
-    ledger, last_asset = totals.ledger, None
-    dates = steps = rises = falls = 0
-    for dated in totals.entries:
-        if not dated.alive.any():
-            continue
-        last_asset = last_asset or dated.asset[dated.alive].min() + _METERED_ASSETS
-        rows = np.flatnonzero(dated.alive & (dated.asset < last_asset))
-        if not len(rows):
-            break
+    ledger, dates, steps, rises, falls = totals.ledger, 0, 0, 0, 0
+    for dated, rows in totals.entries.first_assets(_METERED_ASSETS):
         rows = rows[np.lexsort((dated.amount[rows], dated.time[rows], dated.asset[rows]))]
         same_asset = np.diff(dated.asset[rows]) == 0
         # The records of one date have no order, so the step is from the greatest of them to the next date's least.
-        change = np.diff(dated.amount[rows])[same_asset & (np.diff(dated.time[rows]) != 0)]
-        dates, steps = dates + len(change) + int(np.sum(~same_asset)) + 1, steps + len(change)
-        rises, falls = rises + int(np.sum(change > 0)), falls + int(np.sum(change < 0))
+        is_step = same_asset & (np.diff(dated.time[rows]) != 0)
+        before, after = dated.amount[rows][:-1][is_step], dated.amount[rows][1:][is_step]
+        dates, steps = dates + len(after) + int(np.sum(~same_asset)) + 1, steps + len(after)
+        rises += int(np.sum(after > before))
+        falls += int(np.sum((after < before) & (after > _SLIP_SHARE * before)))
     # Two records an asset prove nothing: the first may be for a part year.
-    if steps >= max(20, 0.6 * dates) and rises / steps > 0.8 and falls / steps < 0.03:
-        header = ledger.records.parts[0].described["usage"]
+    if steps >= max(20, 0.6 * dates) and rises / steps > 0.8 and falls / steps < 0.05:
+        part = ledger.records.parts[0]
         message = (
-            "The usage rises from each record to the next, as a meter does. "
-            f'If it is one, add columns = {{ meter = "{header}" }}.'
+            f"In {part.name}, {part.described['usage']} nearly always rises from one record to the next, as a meter "
+            "does."
         )
-        ledger.about_table("running_total", message)
+        choice = Choice("it is a meter", "columns", {"meter": part.theirs("usage")[0]})
+        source = ledger.records.source
+        rest = source.model_copy(update={"columns": {k: v for k, v in source.columns.items() if k != "usage"}})
+        ledger.about_table("running_total", message + offer(ledger.name, rest, [choice]))
+
+
+def check_not_model_years(totals: Totals) -> None:
+    """Where each asset's records all fall in the year in which it was new, the column is not the year of the work."""
+    register, ledger = totals.register, totals.ledger
+    first, last = np.full(len(register), np.inf), np.full(len(register), -np.inf)
+    for dated, rows in totals.entries.first_assets(_METERED_ASSETS):
+        np.minimum.at(first, dated.asset[rows], dated.time[rows])
+        np.maximum.at(last, dated.asset[rows], dated.time[rows])
+    seen = np.flatnonzero(np.isfinite(first))
+    is_when_new = (first == last)[seen] & (np.abs(first - register.start)[seen] < _MODEL_YEAR_SLACK)
+    if len(seen) and np.mean(is_when_new) >= 0.8 and np.ptp(first[seen]) > 2 * _MODEL_YEAR_SLACK:
+        part = ledger.records.parts[0]
+        message = (
+            f"In {part.name}, {part.described.get('date') or part.described.get('year')} never changes within an "
+            "asset, and "
+            "is the year in which it was new. Name the column with the time of the work, as columns = { date = … }, "
+            "or export one."
+        )
+        ledger.about_table("model_year_as_date", message)

@@ -31,13 +31,20 @@ _TREND_PRICES = 8
 _QUARTILE = 0.6745
 
 
-def check_prices(batch: Batch, asset_class: Ints, start: Floats, levels: PriceLevels) -> tuple[Floats, Bools]:
-    """For each row: its price, NaN where the class's is to be taken, and whether it is odd."""
-    written = batch.rows.numbers("purchase_cost")
+def check_prices(
+    batch: Batch, written: Floats, asset_class: Ints, start: Floats, is_used: Bools, levels: PriceLevels
+) -> tuple[Floats, Bools]:
+    """For each row: its price, NaN where the class's is to be taken, and whether it is odd.
+
+    `is_used` tells the assets that were bought used.
+    """
     price = np.where(written > 0, written, np.nan)
     median = _by_class(np.where(batch.alive, price, np.nan), asset_class)
     price[(price <= _TOKEN_AMOUNT) & (price < _TOKEN_SHARE * median)] = np.nan
     batch.flag("unknown_price", np.isnan(price), "purchase_cost", "is no real price, so its class's is taken.")
+    if is_used.any():
+        real = np.where(batch.alive, price / levels.at(np.nan_to_num(start, nan=float(np.nanmax(start)))), np.nan)
+        price[is_used & (real < _by_class(np.where(is_used, np.nan, real), asset_class))] = np.nan
 
     rows = np.flatnonzero(batch.alive & ~np.isnan(price))
     is_far, is_replaced, usual = np.zeros(len(price), dtype=bool), np.zeros(len(price), dtype=bool), price.copy()

@@ -11,15 +11,19 @@ from ...solvers.arrays import Bools, Ints
 from ..ingest.dates import Precision
 from ..portfolio.arrow import distinct, flags
 from ..portfolio.price_levels import PriceLevels
-from ..portfolio.register import Register, class_key
+from ..portfolio.register import UNKNOWN, Register, class_key
 from ..portfolio.timeline import DAY, end_of, in_years
 from ..portfolio.wording import sentence
 from ..study import limits
 from ..study.errors import InputError
+from .departures import end_of_the_gone
 from .ledger import Batch, Ledger
 from .prices import check_prices
 from .repeats import codes, one_row_each
+from .reused_ids import own_ids
 from .rule_lists import apply_row_rules
+from .second_hand import when_new
+from .snapshots import latest_snapshots
 
 
 def _classes(names: pa.ChunkedArray) -> tuple[list[str], Ints]:
@@ -35,10 +39,13 @@ def _classes(names: pa.ChunkedArray) -> tuple[list[str], Ints]:
     ]
 
 
-def check_register(ledger: Ledger, as_of: dt.date, levels: PriceLevels) -> Register:
+def check_register(ledger: Ledger, as_of: dt.date, levels: PriceLevels, history: Ledger | None) -> Register:
+    """`history` holds the cost records, which tell when an asset left if the register does not."""
     batch, now = ledger.whole(), end_of(as_of)
-    held, all_ids = batch.rows, batch.rows.text("asset_id")
+    held, written_price = batch.rows, batch.rows.numbers("purchase_cost")
     start, end = in_years(held.days("in_service_date")), in_years(held.days("retired_date")) + DAY
+    if "snapshot_date" in ledger.records.given:
+        end, written_price = latest_snapshots(batch, end, now)
     doubt = np.array([0, 1 / 24, 1 / 8, 0.5, 1.5])[held.precision("in_service_date")]
     batch.leave_out(start - doubt >= now, "after as_of")
     start = np.minimum(start, now)
@@ -52,15 +59,20 @@ def check_register(ledger: Ledger, as_of: dt.date, levels: PriceLevels) -> Regis
         "retired_date",
         "is before it entered service. Correct one of the two.",
     )
+    end = end_of_the_gone(batch, end, now, history)
     names, asset_class = _classes(held.text("asset_class"))
     if len(names) > limits.CLASSES:
         raise InputError(
             f"The register has over {limits.CLASSES:,} classes. Map asset_class to a column that groups like assets."
         )
     apply_row_rules(ledger)
-    figures = [held[name] for name in held.table.names if name not in ("asset_id", "asset_class")]
+    named = own_ids(batch, start, end)
+    all_ids = named.own
+    figures = [written_price, *(held[name] for name in ("in_service_date", "replacement_cost", "retired_date"))]
     one_row_each(batch, [codes(all_ids)], [asset_class, *figures], "asset_id", "asset")
-    price, odd_price = check_prices(batch, asset_class, start, levels)
+    real_price = np.where(written_price > 0, written_price, np.nan) / levels.at(np.nan_to_num(start, nan=now))
+    new_at = when_new(batch, start, real_price, asset_class)
+    price, odd_price = check_prices(batch, written_price, asset_class, start, new_at < start, levels)
 
     rows = np.flatnonzero(batch.alive)
     keys = pa.table({"class": asset_class[rows], "id": all_ids.take(rows)})
@@ -68,7 +80,10 @@ def check_register(ledger: Ledger, as_of: dt.date, levels: PriceLevels) -> Regis
     is_used = np.bincount(asset_class[rows], minlength=len(names)) > 0
     used, code = np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[asset_class[rows]]
     ids = all_ids.take(rows).combine_chunks()
-    unused = pc.unique(all_ids.filter(~batch.alive))
+    unused = pc.unique(
+        pa.chunked_array([*all_ids.filter(~batch.alive).chunks, *_passed_over(ledger, "asset_id")], pa.string())
+    )
+    unused = unused.filter(pc.not_equal(unused, ""))
     retired = end <= now + DAY / 2
     unjudged, reasons = _unjudged(batch, ids, retired)
     successor = held.numbers("replacement_cost")[rows]
@@ -78,7 +93,8 @@ def check_register(ledger: Ledger, as_of: dt.date, levels: PriceLevels) -> Regis
         asset_class=code,
         class_names=[names[at] for at in used],
         in_service_date=held.days("in_service_date")[rows],
-        start=start[rows],
+        start=new_at[rows],
+        entered=start[rows],
         start_doubt=doubt[rows],
         end=np.where(retired, np.clip(end, start, now), np.inf)[rows],
         purchase_cost=price[rows],
@@ -86,7 +102,7 @@ def check_register(ledger: Ledger, as_of: dt.date, levels: PriceLevels) -> Regis
         odd_price=odd_price[rows],
         other_columns=held.other_columns(rows),
         unused_ids=unused.filter(~flags(pc.is_in(unused, ids))) if len(unused) else unused,
-        unused_classes=names,
+        unused_classes=[*names, *(name for some in _passed_over(ledger, "asset_class") for name in some.to_pylist())],
         unjudged=pa.table(
             {
                 "asset_id": all_ids.take(unjudged),
@@ -95,15 +111,25 @@ def check_register(ledger: Ledger, as_of: dt.date, levels: PriceLevels) -> Regis
             }
         ),
         unjudged_columns=held.other_columns(unjudged),
+        predecessor=None if named.predecessor is None else _positions(named.predecessor.take(rows), ids),
     )
+
+
+def _positions(wanted: pa.ChunkedArray, ids: pa.Array) -> Ints:
+    return np.asarray(pc.fill_null(pc.index_in(wanted, ids, skip_nulls=True), UNKNOWN).to_numpy())
+
+
+def _passed_over(ledger: Ledger, column: str) -> list[pa.Array]:
+    """The ids or the classes of the rows that `where` left out. Their records are left out with them."""
+    return [some for part in ledger.records.parts for some in part.selection.passed_over.get(column, [])]
 
 
 def _unjudged(batch: Batch, used_ids: pa.Array, retired: Bools) -> tuple[Ints, pa.Array]:
     """One row for each asset in service that has no usable one, in the order of the ids."""
     if not batch.ledger.reasons:
         return np.zeros(0, dtype=int), pa.array([], pa.string())
-    rows = np.concatenate([positions for positions, _ in batch.ledger.reasons])
-    reasons = pa.concat_arrays([chunk for _, messages in batch.ledger.reasons for chunk in messages.chunks])
+    rows = np.concatenate([some.positions for some in batch.ledger.reasons])
+    reasons = pa.concat_arrays([chunk for some in batch.ledger.reasons for chunk in some.messages.chunks])
     ids = batch.rows.text("asset_id").take(rows)
     wanted = ~flags(pc.is_in(ids, used_ids)) & flags(pc.not_equal(ids, "")) & ~retired[rows]
     chosen = pd.Series(ids.to_pylist())[wanted].drop_duplicates().sort_values().index.to_numpy()

@@ -22,6 +22,11 @@ def codes(values: Values) -> Ints:
     return np.asarray(plain.view(f"i{values.itemsize}"))
 
 
+def group_of(*keys: Ints) -> Ints:
+    """A number from zero for each different combination."""
+    return pd.DataFrame(dict(enumerate(keys))).groupby(list(range(len(keys))), sort=False).ngroup().to_numpy()
+
+
 def sharing(alive: Bools, *keys: Ints) -> Ints:
     """The rows in use that may share all `keys` with another: a quick sieve by hash, which misses none."""
     mixed = np.zeros(len(alive), dtype=np.uint64)

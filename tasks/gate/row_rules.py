@@ -10,6 +10,11 @@ def blank_usage(ledger: Ledger) -> None:
             batch.flag("missing_value", batch.rows.blank("usage"), "usage", "is blank. Fill it in.")
 
 
+def zero_count(ledger: Ledger) -> None:
+    for batch in ledger.batches() if "count" in ledger.records.given else ():
+        batch.leave_out(batch.rows.numbers("count") == 0, "a count of zero")
+
+
 def entry_after_age(ledger: Ledger) -> None:
     for batch in ledger.batches():
         is_late = batch.rows.numbers("entry_age_years") > batch.rows.numbers("age_years")

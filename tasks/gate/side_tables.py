@@ -1,6 +1,5 @@
-"""The smaller inputs: sales, lifetimes, and what an engineer typed about classes and curves."""
+"""The smaller inputs: lifetimes, and what an engineer typed about classes and curves."""
 
-import datetime as dt
 import math
 from collections.abc import Mapping
 
@@ -8,21 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...solvers.arrays import Bools, Ints
-from ..ingest.dates import Precision
 from ..ingest.rows import Rows
-from ..portfolio.histories import Lifetimes, Sales
-from ..portfolio.price_levels import PriceLevels
+from ..portfolio.histories import Lifetimes
 from ..portfolio.register import NOT_IN_USE, UNKNOWN, Register
-from ..portfolio.timeline import end_of, in_years
+from ..study import limits
+from ..study.errors import InputError
 from ..study.fuzzy_text import Figure, parse_figure
 from .ledger import Batch, Ledger
 from .repeats import codes, one_row_each
 from .rounded_ages import rounding_steps
 from .rule_lists import apply_row_rules
-from .sale_prices import check_sale_prices
 
 
-def _classes(batch: Batch, register: Register, among: Bools | bool = True) -> Ints:
+def classes_of(batch: Batch, register: Register, among: Bools | bool = True) -> Ints:
     code = register.find_class(batch.rows.text("asset_class"))
     batch.leave_out(among & (code == NOT_IN_USE), "its class has no asset in use")
     batch.flag(
@@ -34,62 +31,7 @@ def _classes(batch: Batch, register: Register, among: Bools | bool = True) -> In
     return code
 
 
-def check_sales(
-    ledger: Ledger, register: Register, as_of: dt.date, levels: PriceLevels, typed: Mapping[int, Mapping[str, Figure]]
-) -> Sales:
-    """`typed` holds the figures of `classes`."""
-    batch, now = ledger.whole(), end_of(as_of)
-    held = batch.rows
-    time = in_years(held.days("date"))
-    time = np.where((held.precision("date") >= Precision.YEAR) & (time - 0.5 < now), np.minimum(time, now - 1e-6), time)
-    batch.leave_out(time >= now, "after as_of")
-    asset = register.find(held.text("asset_id"))
-    known = asset >= 0
-    start, price, code = (
-        np.where(known, values[asset * known], np.nan)
-        for values in (register.start, register.purchase_cost, register.asset_class)
-    )
-    age = np.where(np.isnan(held.numbers("age_years")), time - start, held.numbers("age_years"))
-    age = np.where(np.isnan(age), np.maximum(time - in_years(held.days("model_year")), 0), age)
-    lost = np.isnan(age) | (~known & held.blank("asset_class"))
-    batch.leave_out(lost & (asset == NOT_IN_USE), "its asset's register row is not in use")
-    fault = "is not in the register, so the sale needs asset_class, and age_years or model_year."
-    batch.flag("unknown_asset", lost & ~held.blank("asset_id"), "asset_id", fault)
-    batch.flag(
-        "missing_value", lost, "age_years", "is blank, and no asset_id or model_year gives the age. Add one of them."
-    )
-    batch.flag(
-        "before_service",
-        age < -0.5,
-        "date",
-        "is before its asset entered service. Correct this date or the register's.",
-    )
-    code = np.where(known, code, _classes(batch, register, ~known)).astype(int)
-    price = np.where(held.numbers("purchase_cost") > 0, held.numbers("purchase_cost"), price)
-    apply_row_rules(ledger)
-    one_row_each(
-        batch,
-        [codes(held.text("asset_id")), codes(age), codes(held.numbers("value"))],
-        [],
-        "value",
-        "sale",
-        ~held.blank("asset_id"),
-    )
-    is_undated = np.isnan(time) & ~known
-    time = np.where(np.isnan(time), np.fmin(start + age, now - 1e-6), time)
-    class_price = register.class_prices(levels)
-    for asset_class, figures in typed.items():
-        if np.isnan(class_price[asset_class]) and "replacement_cost" in figures:
-            class_price[asset_class] = figures["replacement_cost"].value
-    real_price = np.where(np.isnan(price), class_price[np.maximum(code, 0)], price / levels.at(time - age))
-    check_sale_prices(batch, register, code, price, real_price * levels.at(time))
-    if np.any(batch.alive & is_undated):
-        ledger.notes.assume(ledger.name, "Sale prices with no date are taken to be in today's money.")
-    columns = (code, asset, np.maximum(age, 0), time, held.numbers("value"), price)
-    return Sales(*_sorted(batch, columns))
-
-
-def _sorted(batch: Batch, columns: tuple[np.ndarray, ...]) -> list[np.ndarray]:
+def in_order(batch: Batch, columns: tuple[np.ndarray, ...]) -> list[np.ndarray]:
     """The rows in use, in an order that does not depend on the file's."""
     alive = batch.alive
     used = [column[alive] for column in columns]
@@ -100,11 +42,14 @@ def _sorted(batch: Batch, columns: tuple[np.ndarray, ...]) -> list[np.ndarray]:
 def check_lifetimes(ledger: Ledger, register: Register) -> Lifetimes:
     batch = ledger.whole()
     held = batch.rows
-    code, entry = _classes(batch, register), np.nan_to_num(held.numbers("entry_age_years"))
+    code, entry = classes_of(batch, register), np.nan_to_num(held.numbers("entry_age_years"))
     apply_row_rules(ledger)
     age, failed = held.numbers("age_years"), held.numbers("failed") == 1
     batch.leave_out((entry == age) & ~failed, "seen for no time")
-    code, age, failed, entry = _sorted(batch, (code, age, failed, entry))
+    *columns, count = in_order(batch, (code, age, failed, entry, np.nan_to_num(held.numbers("count"), nan=1)))
+    if count.sum() > limits.LIFETIMES:
+        raise InputError(f"lifetimes stands for over {limits.LIFETIMES:,} units. Is `count` the right column?")
+    code, age, failed, entry = (np.repeat(column, count.astype(int)) for column in columns)
     return Lifetimes(code, age, failed, entry, rounding_steps(ledger, code, age, failed & (age == entry)))
 
 
@@ -126,7 +71,7 @@ def _of_row(figures: Mapping[str, NDArray[np.object_]], row: int) -> dict[str, F
 def check_classes(ledger: Ledger, register: Register) -> dict[int, dict[str, Figure]]:
     """By class: the figures typed for it."""
     batch = ledger.whole()
-    code, figures = _classes(batch, register), _figures(batch.rows)
+    code, figures = classes_of(batch, register), _figures(batch.rows)
     apply_row_rules(ledger)
     one_row_each(batch, [code], list(figures.values()), "asset_class", "class")
     return {int(code[row]): _of_row(figures, row) for row in np.flatnonzero(batch.alive).tolist()}
@@ -136,7 +81,7 @@ def check_curves(ledger: Ledger, register: Register) -> dict[int, list[dict[str,
     """By class: the figures of years 1…n."""
     batch, classes = ledger.whole(), len(register.class_names)
     held = batch.rows
-    code, age, figures = _classes(batch, register), held.numbers("age_years"), _figures(held)
+    code, age, figures = classes_of(batch, register), held.numbers("age_years"), _figures(held)
     batch.leave_out((age == 0) & (held.numbers("running_cost") == 0), "age 0")
     apply_row_rules(ledger)
     one_row_each(batch, [code, codes(age)], list(figures.values()), "age_years", "class and age")

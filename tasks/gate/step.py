@@ -3,19 +3,29 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import pyarrow as pa
+
 from ..ingest.records import Records
 from ..portfolio.findings import Findings, Notebook
 from ..portfolio.portfolio import Portfolio
+from ..portfolio.register import Register
+from ..schema.run_tables import InputTotals
 from ..study.settings import HistorySource, Settings
+from .causes import why_rejected
 from .costs import Costs, check_costs
 from .declared import check_declared, screen
 from .inflation import check_inflation, leave_out_blank_periods
 from .ledger import Ledger, RowCounts
+from .meter_dates import date_by_meter
 from .own_expectations import check_own_expectations
 from .price_levels import price_levels
 from .register import check_register
-from .side_tables import check_classes, check_curves, check_lifetimes, check_sales
+from .remarks import check_currencies, list_remarks, name_unread_sheets, read_elsewhere
+from .rule_lists import apply_reading_rules
+from .sales import check_sales
+from .side_tables import check_classes, check_curves, check_lifetimes
 from .usage import check_usage
+from .year_totals import year_totals
 
 
 @dataclass(frozen=True)
@@ -25,6 +35,8 @@ class Gated:
     """If it has `stops`, the portfolio must not be used."""
     row_counts: dict[str, RowCounts]
     input_hashes: dict[str, Mapping[str, str]]
+    totals: pa.Table
+    """The rows of `input_totals`."""
 
 
 def run_gate(
@@ -32,7 +44,15 @@ def run_gate(
 ) -> Gated:
     """`earlier_counts` are the row counts of the last published run."""
     notes, as_of = Notebook(settings.gate.rules), settings.study.as_of
-    ledgers = {name: Ledger(records, notes, _batch_rows(records)) for name, records in inputs.items()}
+    ledgers = {
+        name: Ledger(records, notes, _batch_rows(records), read_elsewhere(inputs, name))
+        for name, records in inputs.items()
+    }
+    for ledger in ledgers.values():
+        list_remarks(ledger)
+        apply_reading_rules(ledger)
+    name_unread_sheets(inputs, notes)
+    check_currencies(ledgers)
     if "inflation" in ledgers:
         leave_out_blank_periods(ledgers["inflation"])
     failing = screen(ledgers.values())
@@ -41,8 +61,10 @@ def run_gate(
         check_own_expectations(ledger, settings.gate.expectations)
     inflation = check_inflation(ledgers["inflation"], as_of) if "inflation" in ledgers else {}
     levels = price_levels(inflation, settings.study)
-    register = check_register(ledgers["assets"], as_of, levels)
+    register = check_register(ledgers["assets"], as_of, levels, ledgers.get("maintenance"))
     given = ledgers if len(register) else {}
+    if "maintenance" in given:
+        date_by_meter(given["maintenance"], register, given["assets"])
     classes = check_classes(given["classes"], register) if "classes" in given else {}
     costs = check_costs(given["maintenance"], register, as_of, levels) if "maintenance" in given else Costs(None)
     portfolio = Portfolio(
@@ -58,8 +80,18 @@ def run_gate(
     )
     counts = {name: ledger.counts() for name, ledger in ledgers.items()}
     for name, ledger in ledgers.items():
-        _check_counts(ledger, counts[name], settings.gate.max_rejected_share, (earlier_counts or {}).get(name))
-    return Gated(portfolio, notes.findings(), counts, {name: records.hashes for name, records in inputs.items()})
+        _check_counts(
+            ledger, register, counts[name], settings.gate.max_rejected_share, (earlier_counts or {}).get(name)
+        )
+    totals = [table for ledger in ledgers.values() if (table := year_totals(ledger)) is not None]
+    hashes = {name: records.hashes for name, records in inputs.items()}
+    return Gated(
+        portfolio,
+        notes.findings(),
+        counts,
+        hashes,
+        pa.concat_tables(totals or [InputTotals.declared().schema.empty_table()]),
+    )
 
 
 def _batch_rows(records: Records) -> int:
@@ -67,14 +99,12 @@ def _batch_rows(records: Records) -> int:
     return records.batch_rows if isinstance(records.source, HistorySource) else max(len(records), 1)
 
 
-def _check_counts(ledger: Ledger, counts: RowCounts, most: float, earlier: RowCounts | None) -> None:
+def _check_counts(
+    ledger: Ledger, register: Register, counts: RowCounts, most: float, earlier: RowCounts | None
+) -> None:
     name, used, rejected = ledger.name, counts["used"], counts["set_aside"]
     if rejected > most * (used + rejected) + 1e-9:
-        message = (
-            f"{name}: {rejected:,} of {used + rejected:,} rows ({rejected / (used + rejected):.1%}) were set aside, "
-            f"and gate.max_rejected_share allows {most:.1%}. The first: {ledger.reasons[0][1][0].as_py()}"
-        )
-        ledger.about_table("too_many_rejected", message)
+        ledger.about_table("too_many_rejected", why_rejected(ledger, register, used + rejected, most))
     elif not used and "implausible_sales" not in counts["left_out_as"]:  # that rule has spoken for itself
         why = (
             "; ".join(f"{count:,} left out: {why}" for why, count in counts["left_out_as"].items())

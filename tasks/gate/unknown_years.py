@@ -106,7 +106,7 @@ def _trim_years_beside(entries: Entries, history: History, count: Ints, silent: 
     usual_wait = (exposure.sum(axis=1) / count[assets].sum(axis=1))[:, None]
     padded = np.pad(silent[assets], ((0, 0), (1, 1)))
     after_last = np.minimum(history.edges[1:], register.end[assets, None]) - latest
-    before_first = earliest - np.maximum(history.edges[:-1], register.start[assets, None])
+    before_first = earliest - np.maximum(history.edges[:-1], register.entered[assets, None])
     for is_beside, wait in ((padded[:, 2:], after_last), (padded[:, :-2], before_first)):
         is_cut = is_beside & np.isfinite(wait) & (wait > _ORDERS_MISSED * usual_wait)
         unknown: Floats = np.where(is_cut, wait - usual_wait, 0)

@@ -8,6 +8,7 @@ from .by_asset import arrange_by_asset
 from .dating import Entries, date_records
 from .history_repeats import check_repeats
 from .ledger import Ledger
+from .meter_kinds import has_one_measure
 from .meters import from_meters
 from .part_years import whole_years_taken_for_parts
 from .periods import yearly_totals
@@ -19,6 +20,8 @@ def check_usage(ledger: Ledger, register: Register, as_of: dt.date) -> History |
     arrange_by_asset(ledger, register)
     entries = date_records(ledger, register, as_of)
     apply_row_rules(ledger)
+    if not has_one_measure(entries):
+        return None
     if entries.amount_name == "meter":
         history, are_totals = from_meters(entries), False
     else:

@@ -49,13 +49,18 @@ def validate(frame: pd.DataFrame, checks: Sequence[Check]) -> list[Outcome]:
     return [_outcome(result) for result in sorted(results, key=lambda result: result.expectation_config.meta["at"])]
 
 
+def expectation_class(kind: str) -> Any:
+    """Its `expectation_type` is `kind` as the library spells it."""
+    registry = _library().expectations.registry
+    known = {name.replace("_", ""): name for name in registry.list_registered_expectation_implementations()}
+    if (name := known.get(kind.replace("_", "").lower())) is None:
+        raise InputError(f"gate.expectations: Great Expectations has no {kind!r}.{did_you_mean(kind, known.values())}")
+    return registry.get_expectation_impl(name)
+
+
 def expectation(kind: str, arguments: Mapping[str, object]) -> Any:
-    """The library's own object. Its `expectation_type` is `kind` as the library spells it."""
-    known = _classes()
-    cls = known.get(kind.replace("_", "").lower())
-    if cls is None:
-        near = did_you_mean(kind, (cls.expectation_type for cls in known.values()))
-        raise InputError(f"gate.expectations: Great Expectations has no {kind!r}.{near}")
+    """The library's own object."""
+    cls = expectation_class(kind)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -74,13 +79,6 @@ def _library() -> Any:
     for name in ("great_expectations", "great_expectations.data_context.types.base"):
         logging.getLogger(name).setLevel(logging.ERROR)
     return gx
-
-
-@cache
-def _classes() -> dict[str, Any]:
-    module = _library().expectations
-    named = {name.lower(): getattr(module, name) for name in dir(module) if name.startswith("Expect")}
-    return {name: cls for name, cls in named.items() if getattr(cls, "expectation_type", None)}
 
 
 def _outcome(result: Any) -> Outcome:

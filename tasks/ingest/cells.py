@@ -4,9 +4,11 @@ import datetime as dt
 import decimal
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from functools import lru_cache
+from itertools import chain
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +17,7 @@ import pyarrow.compute as pc
 from ...solvers.arrays import Bools, Ints
 from ..portfolio.arrow import flags
 from ..study import limits
-from ..study.errors import InputError
+from ..study.errors import InputError, did_you_mean
 
 #: Follows a number that a workbook stored as a number, so that its point is never taken for a thousands
 #: mark. It is an invisible character, which `clean_text` drops.
@@ -23,12 +25,18 @@ NATIVE = "\u2063"
 SPACES = " \t\r\n\x0b\x0c\x1a\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 #: What exports write for "nothing here", in lower case.
 NULL_WORDS = ("", "n/a", "na", "n.a.", "null", "none", "nan", "nat", "\\n", "#n/a", "-", "--", "–", "—", ":", ".", "..")
-#: Headers are sought in this many rows.
-HEAD_ROWS = 200
+#: A longer text is no name, and only its start is looked at.
+_LONGEST_NAME = 200
 
 Grid: TypeAlias = list[list[str]]
-#: How many of the needed columns a row would supply as the header.
-HeaderScore: TypeAlias = Callable[[Sequence[str]], int]
+
+
+class Merge(NamedTuple):
+    """A workbook's cell that spans several rows."""
+
+    column: int
+    top: int
+    bottom: int
 
 
 @dataclass(frozen=True)
@@ -45,25 +53,71 @@ class Cells:
     """The numbers of the rows that have more cells than the header,"""
     short: Ints = field(default_factory=lambda: np.zeros(0, dtype=int))
     """and of those that have fewer."""
+    merges: Sequence[Merge] = ()
+    """By the rows' numbers."""
+    days_from_1904: bool = False
+    """Serial numbers count from that year, as in workbooks from old Macs."""
+    added: int = 0
+    """So many of the last columns were not in the source."""
+
+    def with_column(self, header: str, column: pa.ChunkedArray | str) -> "Cells":
+        """One more, at the end. Text is the value of every row."""
+        column = pa.chunked_array([pa.repeat(column, len(self.rows))]) if isinstance(column, str) else column
+        return replace(self, headers=[*self.headers, header], columns=[*self.columns, column], added=self.added + 1)
+
+    def with_values(self, values: Mapping[str, str]) -> "Cells":
+        """With the columns that its name supplies. Its own column of that name comes first."""
+        cells = self
+        for header, value in values.items():
+            cells = cells if positions_of(header, cells.headers) else cells.with_column(header, value)
+        return cells
+
+    def changed(self, at: int, column: pa.ChunkedArray) -> "Cells":
+        return replace(self, columns=[*self.columns[:at], column, *self.columns[at + 1 :]])
+
+    def position(self, header: str, setting: str) -> int:
+        """Of the column that a setting names."""
+        if not (found := positions_of(header, self.headers)):
+            raise InputError(
+                f"{self.name} has no column {header!r}, which `{setting}` names.{did_you_mean(header, self.headers)}"
+            )
+        return found[0]
 
     def take(self, positions: Ints) -> "Cells":
         return replace(self, columns=[column.take(positions) for column in self.columns], rows=self.rows[positions])
 
 
+def peek(blocks: Iterator[Cells], count: int) -> tuple[Cells, Iterator[Cells]]:
+    """The first rows, however they are cut into blocks, and all the blocks. There is one at least."""
+    seen = [next(blocks)]
+    while sum(len(cells.rows) for cells in seen) < count and (cells := next(blocks, None)) is not None:
+        seen.append(cells)
+    columns = []
+    for pieces in zip(*(cells.columns for cells in seen), strict=True):
+        heads = [piece[:count] for piece in pieces]
+        heads = heads if len({head.type for head in heads}) == 1 else [clean_text(head) for head in heads]
+        columns.append(pa.chunked_array([chunk for head in heads for chunk in head.chunks], heads[0].type)[:count])
+    rows = np.concatenate([cells.rows[:count] for cells in seen])[:count]
+    return replace(seen[0], columns=columns, rows=rows), chain(iter(seen), blocks)
+
+
+def positions_of(header: str, headers: Sequence[str]) -> list[int]:
+    """Those written just so, or else those that differ in case, spaces or punctuation alone."""
+    exact, key = [at for at, text in enumerate(headers) if text == header], header_key(header)
+    return exact or [at for at, text in enumerate(headers) if key and header_key(text) == key]
+
+
+def words_of(text: str) -> str:
+    """A header or a cell in the form that the vocabulary expects: "WO_Status" and "woStatus" are "wo status"."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=[0-9])", " ", text[:_LONGEST_NAME].replace("#", " no "))
+    return " ".join(re.sub(r"[^\w$€£%]|_", " ", spaced).casefold().split())
+
+
+@lru_cache(2**14)
 def header_key(text: str) -> str:
     """A header without case, spaces, punctuation, or a currency in brackets."""
-    text = unicodedata.normalize("NFKC", text).casefold().replace("#", "no")
+    text = unicodedata.normalize("NFKC", text[:_LONGEST_NAME]).casefold().replace("#", "no")
     return re.sub(r"[\W_]", "", re.sub(r"[(\[]\s*(usd|eur|gbp|cad|aud|[$€£¥])\s*[)\]]", "", text))
-
-
-def find_header(grid: Grid, score: HeaderScore, header_row: int | None) -> tuple[int, int]:
-    """The position of the header among the first rows, and its score."""
-    if header_row is not None:
-        return header_row - 1, score(grid[header_row - 1]) if header_row <= len(grid) else 0
-    ranks = [(score(row), sum(1 for cell in row if cell.strip())) for row in grid[:HEAD_ROWS]]
-    best = max(ranks, default=(0, 0))
-    # A title may hold a column's name, but does not span the table.
-    return next((i for i, (s, filled) in enumerate(ranks) if s == best[0] and 2 * filled > best[1]), 0), best[0]
 
 
 def check_width(name: str, width: int) -> None:
@@ -110,6 +164,8 @@ def clean_text(column: pa.ChunkedArray) -> pa.ChunkedArray:
         whole = pc.and_(pc.equal(pc.floor(column), column), pc.less(pc.abs(column), 1e18))
         digits = pc.if_else(whole, column, 0).cast(pa.int64(), safe=False).cast(pa.string())
         column = pc.if_else(pc.is_nan(column), "", pc.if_else(whole, digits, column.cast(pa.string())))
+    elif pa.types.is_decimal(column.type):
+        column = pc.replace_substring_regex(column.cast(pa.string()), r"\.0+$|^(0)E-[0-9]+$", r"\1")
     elif not is_text(column):
         try:
             column = column.cast(pa.string())

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
@@ -13,8 +13,9 @@ from ...solvers.arrays import Bools, Floats
 from ..portfolio.arrow import distinct, flags
 from ..schema.inputs import Column, InputTable
 from ..study.fuzzy_text import Figure, looks_fuzzy, parse_figure
-from .cells import SPACES, Cells, as_text, clean_text, is_blank
+from .cells import NULL_WORDS, SPACES, Cells, as_text, clean_text, is_blank
 from .dates import Dates, scan_dates
+from .formulas import Term, worked_out
 from .numbers import Numbers, scan_numbers
 from .rows import Key, Values
 
@@ -22,6 +23,10 @@ _FLAGS = {
     1.0: re.compile(r"\+?1([.,]0+)?(e\+?0+)?|t(rue)?|y(es)?|fail(ed|ure)"),
     0.0: re.compile(r"\+?0([.,]0+)?(e\+?0+)?|f(alse)?|no?|censored|suspended|running"),
 }
+#: "N/A" is no id and no class. Each is listed in its usual cases, which spares a pass to lower them all.
+_NO_NAME = pa.array(
+    sorted({case(word) for word in NULL_WORDS[1:] for case in (str, str.upper, str.title)} - {"Nat", "Nan"} | {"NaN"})
+)
 _PERCENT_SIGN = {"fraction": 0.01, "percent": 1.0}
 
 #: One of our columns, and the position of one of theirs that it is read from.
@@ -34,6 +39,8 @@ class Conventions:
     """The decimal mark of each column of numbers."""
     dates: Mapping[Place, tuple[str, bool]]
     """The order of each column of dates, and whether its "2011-12" is a fiscal year."""
+    words: Mapping[Place, str]
+    """The sign or unit that a column's numbers share."""
 
 
 @dataclass(frozen=True)
@@ -53,18 +60,21 @@ class Scans:
 class ColumnReader:
     table: InputTable
     columns: Mapping[str, Sequence[int]]
-    """Ours, and the positions of theirs. Several are added up."""
+    """Ours, and the positions of theirs."""
     latest_year: int
+    formulas: Mapping[str, Sequence[Term]] = field(default_factory=dict)
+    """For those of ours that are not simply one of theirs."""
 
     def scan(self, cells: Cells) -> Scans:
         scans = Scans({}, {}, {}, {}, {}, np.zeros(len(cells.rows), dtype=bool))
         for name, positions in self.columns.items():
-            blanks = [self._scan(self.table.column(name), at, cells.columns[at], scans) for at in positions]
+            blanks = [self._scan(self.table.column(name), at, cells, scans) for at in positions]
             scans.blank[name] = np.logical_and.reduce(blanks)
         return scans
 
-    def _scan(self, column: Column, at: int, raw: pa.ChunkedArray, scans: Scans) -> Bools:
+    def _scan(self, column: Column, at: int, cells: Cells, scans: Scans) -> Bools:
         """Add one column to `scans`, and give its blanks."""
+        raw = cells.columns[at]
         if column.kind in ("id", "text"):
             text = scans.texts[column.name] = _ids(raw) if column.kind == "id" else _words(raw)
             return np.asarray(pc.binary_length(text).to_numpy() == 0)
@@ -72,7 +82,7 @@ class ColumnReader:
             values, hopeless = scans.flags[column.name] = _flags(raw)
             blank = np.isnan(values)
         elif column.kind == "date":
-            dates = scans.dates[column.name, at] = scan_dates(raw, self.latest_year)
+            dates = scans.dates[column.name, at] = scan_dates(raw, self.latest_year, cells.days_from_1904)
             blank, hopeless = dates.undated()
         else:
             numbers = scans.numbers[column.name, at] = scan_numbers(raw)
@@ -92,18 +102,20 @@ class ColumnReader:
             typed["value", name], precision, unreadable[name] = dates.read(*conventions.dates[name, at])
             if precision.any():
                 typed["precision", name] = precision
+        read: dict[str, dict[int, Floats]] = {}
         for (name, at), numbers in scans.numbers.items():
-            column = self.table.column(name)
-            values, faults = numbers.read(conventions.marks[name, at], _PERCENT_SIGN.get(column.kind, np.nan))
-            if column.fuzzy and len(self.columns[name]) == 1:
+            column, place = self.table.column(name), (name, at)
+            percent_sign = _PERCENT_SIGN.get(column.kind, np.nan)
+            values, faults = numbers.read(conventions.marks[place], percent_sign, conventions.words.get(place, ""))
+            if column.fuzzy and name not in self.formulas:
                 values, faults, typed["figure", name], typed["why", name] = _figures(
                     cells.columns[at], column, values, faults
                 )
-            if name in unreadable:  # several columns to add up; a blank among them is zero
-                before = typed["value", name]
-                total = np.nan_to_num(before) + np.nan_to_num(values)
-                values, faults = np.where(np.isnan(before) & np.isnan(values), np.nan, total), faults | unreadable[name]
-            typed["value", name], unreadable[name] = values, faults
+            read.setdefault(name, {})[at] = values
+            unreadable[name] = faults | unreadable[name] if name in unreadable else faults
+        for name, by_position in read.items():
+            terms = self.formulas.get(name) or [Term(tuple(by_position))]
+            typed["value", name] = worked_out(terms, by_position.__getitem__)
         return typed | {("unreadable", name): faults for name, faults in unreadable.items() if faults.any()}
 
 
@@ -121,6 +133,7 @@ def _words(raw: pa.ChunkedArray) -> pa.ChunkedArray:
     text = as_text(raw)
     words, position = distinct(text)
     tidy = pc.utf8_normalize(pc.replace_substring_regex(clean_text(words), f"[{SPACES}]+", " "), "NFC")
+    tidy = pc.if_else(pc.is_in(tidy, _NO_NAME), "", tidy)
     return text if tidy.equals(words) else pa.chunked_array([tidy.take(position)])
 
 
@@ -129,7 +142,8 @@ def _ids(raw: pa.ChunkedArray) -> pa.ChunkedArray:
     # Spreadsheets are made to keep leading zeros by ="01035" or '01035.
     if any(flags(pc.starts_with(text, sign)).any() for sign in ('="', "'")):
         text = pc.replace_substring_regex(text, r"""^="(.*)"$|^'([0-9]+)$""", r"\1\2")
-    return text
+    is_none = pc.is_in(text, _NO_NAME)
+    return pc.if_else(is_none, "", text) if pc.any(is_none).as_py() else text
 
 
 def _is_fuzzy(text: str) -> bool:

@@ -14,6 +14,8 @@ from .dates import Dates, Reading
 from .numbers import Evidence, choose_mark
 
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+#: A sign on this share of a column's cells is no slip of the keyboard.
+_USUAL_SHARE = 0.05
 
 #: Gives every block again, to find the row that a message should name.
 Again: TypeAlias = Callable[[], Iterable[tuple[Cells, Scans]]]
@@ -42,7 +44,7 @@ class Survey:
 
     def guess(self) -> Conventions:
         marks = {place: self._source.decimal or evidence.likelier for place, evidence in self._evidence.items()}
-        return Conventions(marks, dict(self._date_guesses))
+        return Conventions(marks, dict(self._date_guesses), self._words())
 
     def settle(self, cells: Cells, again: Again) -> tuple[Conventions, list[str]]:
         """The conventions, and notes on those that were not plain to see. `cells` is any of the blocks."""
@@ -53,7 +55,19 @@ class Survey:
             place: (self._source.date_order or _order(place, every, cells, again, notes), are_fiscal)
             for place, (_, are_fiscal) in self._date_guesses.items()
         }
-        return Conventions(marks, dates), notes
+        notes += [f"{cells.headers[at]}: in {word}" for (_, at), word in self._words().items()]
+        return Conventions(marks, dates, self._words()), notes
+
+    def currencies(self) -> frozenset[str]:
+        """The signs in the columns of money."""
+        return frozenset().union(
+            *(found.currencies for (name, _), found in self._evidence.items() if self._table.column(name).is_money)
+        )
+
+    def _words(self) -> dict[Place, str]:
+        """An age in "mo" is no age in years, so only amounts may have a word."""
+        amounts = (place for place in self._evidence if self._table.column(place[0]).kind == "amount")
+        return {place: word for place in amounts if (word := self._evidence[place].shared_word)}
 
     def _dates(self, place: Place) -> Dates:
         known = self._readings[place]
@@ -61,9 +75,12 @@ class Survey:
 
     def _mark(self, place: Place, cells: Cells, again: Again, notes: list[str]) -> str:
         evidence, header = self._evidence[place], cells.headers[place[1]]
-        if len(evidence.currencies) > 1:
-            signs = " and ".join(sorted(evidence.currencies))
-            raise InputError(f"{cells.name}, column {header} mixes {signs}. Convert the amounts to one currency.")
+        usual_words = {word for word, count in evidence.words.items() if count > max(_USUAL_SHARE * evidence.filled, 2)}
+        if len(signs := evidence.currencies | usual_words) > 1:
+            raise InputError(
+                f"{cells.name}, column {header} mixes {' and '.join(sorted(signs))}. "
+                "Convert the amounts to one currency or unit."
+            )
         is_amount = self._table.column(place[0]).kind == "amount"
         mark = self._source.decimal or choose_mark(evidence, self._evidence.values(), is_amount, cells.separator)
         if mark is None:

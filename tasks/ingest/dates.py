@@ -41,15 +41,26 @@ _MONTH_NAMES = (
 )  # fmt: skip
 MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _TIME = (
-    r"(?i)(?:[T ]|, | at ) *[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)? ?(?:[ap]\.?m\.?)? ?(?:Z|UTC|GMT|"
-    r"[+-][0-9]{2}(?::?[0-9]{2})?)?$"
+    r"(?i)(?:[T ]|, | at ) *[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)? ?(?:[ap]\.?m\.?)? ?(?:Z|UTC|GMT)? ?"
+    r"(?:[+-][0-9]{1,2}(?::?[0-9]{2})?)? ?(?:[(\[]?(?:[a-z]{1,4}[tz]|msk|[a-z]+/[a-z_/]+|[a-z ]+ time)[)\]]?)?$"
 )
+# As in "Sat Jan 11 14:05:00 EST 2020".
+_TIME_BEFORE_YEAR = r" [0-9]{1,2}:[0-9]{2}:[0-9]{2}(?: [A-Z]{2,5}| [+-][0-9]{4})?( [0-9]{4})$"
 # The fraction of a serial number, and the end of 20240315093000.
 _TIME_IN_DIGITS = r"^([0-9]{5})[.,][0-9]+$|^([0-9]{8})[0-9]{6}$"
 _WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\.?,? ")
-# What databases put where there is no date.
-_NO_DATE = (*NULL_WORDS, "0", "0000-00-00", "00/00/0000", "00.00.0000", "00000000", "9999-12-31", "12/31/9999",
-            "31/12/9999", "31.12.9999", "99991231", "1900-01-01", "1899-12-30", "0001-01-01")  # fmt: skip
+_NO_YEAR = "(0000|0001|1000|1753|1111|[2-9]999|4712|8888)"
+#: What systems put where there is no date, in any spelling: zeros, a year out of all reach, or a calendar's first day.
+_NO_DATE = re.compile(
+    r"[-/. 0]*|-?infinity|(.*[^0-9])?" + _NO_YEAR + "|" + _NO_YEAR + r"([-/.][0-9]+[-/.][0-9]+|1231|0101)|"
+    r"(0?1/0?0|0?0/0?1)/(19)?00|1900-01-00|2958465|unknown|unk"
+)
+_FIRST_DAYS = {dt.date(1899, 12, 30), dt.date(1899, 12, 31), dt.date(1900, 1, 1)}
+_UNKNOWN_YEAR = (dt.date(1900, 7, 1), Precision.YEAR)
+#: With this as the latest year, no year of two digits is 1900.
+_ANY_LATEST_YEAR = 2099
+#: From 30 December 1899 to 1 January 1904.
+_DAYS_TO_1904 = 1462
 _SERIAL_ZERO = dt.date(1899, 12, 30)
 _EPOCH = dt.date(1970, 1, 1).toordinal()
 #: Every block of a file names much the same days, so this many are read once: those of forty years.
@@ -104,9 +115,9 @@ def read_date(text: str, latest_year: int) -> dict[str, Reading]:
         start = reading(first, 7, 1)
         if start and fiscal and second is None:
             found = {"": (start[0], Precision.FISCAL_YEAR)}
-        elif start and follows and (fiscal or len(first) == 4):
+        elif start and follows and (fiscal or len(first) == 4 or len(second or "") == 2):
             fiscal_year = reading(start[0].year + 1, 7, 1, Precision.FISCAL_YEAR)
-            month = None if fiscal else reading(first, second, 15, Precision.MONTH)
+            month = None if fiscal or len(first) == 2 else reading(first, second, 15, Precision.MONTH)
             found = {"": month, "fiscal": fiscal_year} if month else {"": fiscal_year}  # 2011-12 may be either
         elif second and len(first) != len(second):
             year, number = (first, second) if len(first) == 4 else (second, first)
@@ -205,18 +216,28 @@ class Dates:
 
     def _unreadable(self, undated: Bools) -> Bools:
         unreadable = undated.copy()
-        unreadable[undated] = [self.cells[at].lower() not in _NO_DATE for at in np.flatnonzero(undated)]
+        unreadable[undated] = [not _stands_for_none(self.cells[at]) for at in np.flatnonzero(undated)]
         return unreadable.take(self.position) if unreadable.any() else np.zeros(len(self.position), dtype=bool)
 
 
-def scan_dates(column: pa.ChunkedArray, latest_year: int) -> Dates:
+@lru_cache(_REMEMBERED_DAYS)
+def _stands_for_none(cell: str) -> bool:
+    if readings := read_date(cell, _ANY_LATEST_YEAR).values():
+        return any(reading[0] in _FIRST_DAYS or reading == _UNKNOWN_YEAR for reading in readings)
+    return cell.lower() in NULL_WORDS or _NO_DATE.fullmatch(cell.lower()) is not None
+
+
+def scan_dates(column: pa.ChunkedArray, latest_year: int, days_from_1904: bool = False) -> Dates:
     if pa.types.is_timestamp(column.type):
         column = (pc.local_timestamp(column) if column.type.tz else column).cast(pa.date32(), safe=False)
     elif not is_text(column):
         column = clean_text(column)
     cells, position = distinct(pc.fill_null(column, "" if is_text(column) else dt.date(9999, 12, 31)))
     text = pc.replace_substring_regex(clean_text(pa.chunked_array([cells])), _TIME, "")
+    text = pc.replace_substring_regex(text, _TIME_BEFORE_YEAR, r"\1")
     cells, among = distinct(pc.replace_substring_regex(text, _TIME_IN_DIGITS, r"\1\2"))
     texts: list[str] = cells.to_pylist()
-    readings = [{} if cell in _NO_DATE else read_date(cell, latest_year) for cell in texts]
+    if days_from_1904:
+        texts = [str(int(cell) + _DAYS_TO_1904) if re.fullmatch("[1-8][0-9]{4}", cell) else cell for cell in texts]
+    readings = [{} if _stands_for_none(cell) else read_date(cell, latest_year) for cell in texts]
     return Dates(texts, readings, position if len(among) == len(texts) else among[position])

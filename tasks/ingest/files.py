@@ -1,7 +1,6 @@
-"""Find an input's files, and unpack them within the limits."""
+"""Open an input's files, and unpack them within the limits."""
 
 import fnmatch
-import glob
 import gzip
 import hashlib
 import io
@@ -18,12 +17,13 @@ from threading import Event
 from typing import IO, Literal, TypeAlias
 
 from ..study import limits
-from ..study.errors import InputError, PassingError, did_you_mean, some_of
+from ..study.errors import InputError, PassingError, some_of
+from .names import as_glob
 from .shelf import Scratch
 
 Format: TypeAlias = Literal["text", "workbook", "parquet"]
 
-_DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
+DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 _UNPACK_FAULTS = (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError)
 #: A format shows in this many bytes.
 _MAGIC_BYTES = 200
@@ -95,34 +95,11 @@ class Blob:
                 return "workbook"
             if head.startswith(b"PK\x03\x04") and _is_workbook(self.name, io.BytesIO(self.data), len(self.data)):
                 return "workbook"
-        if re.match(
-            rb"PK\x03\x04|\x1f\x8b|%PDF|BZh[1-9]|\xfd7zXZ|7z\xbc|Rar!|SQLite format|\s*<(!DOCTYPE|html|\?xml)", head
-        ):
+        if re.match(rb"PK\x03\x04|\x1f\x8b|%PDF|BZh[1-9]|\xfd7zXZ|7z\xbc|Rar!|SQLite format", head):
             raise InputError(
                 f"{self.name} is not a CSV, Parquet or workbook file, nor a gzip or zip of one. Save it as CSV."
             )
         return "text"
-
-
-def find_files(pattern: str, folder: Path, table: str) -> dict[str, Path]:
-    """The files that `pattern` names, by the name that messages use."""
-    pattern = pattern.replace("\\", "/")
-    if "://" in pattern:
-        raise InputError(f"inputs.{table}.path must be a local file. For a database, use `url` and `query`.")
-    path = folder / Path(pattern).expanduser()
-    if path.is_file():
-        return {pattern: path}
-    if path.is_dir():
-        raise InputError(f'inputs.{table}.path: {pattern} is a folder. Name its files: "{pattern.rstrip("/")}/*.csv".')
-    found = glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)  # noqa: PTH207
-    # Excel leaves a "~$" owner file beside an open workbook.
-    files = {name: folder / name for name in sorted(found) if (folder / name).is_file() and Path(name).name[:2] != "~$"}
-    if not files:
-        near = did_you_mean(path.name, (p.name for p in path.parent.iterdir())) if path.parent.is_dir() else ""
-        raise InputError(f"inputs.{table}.path: there is no file {path}.{near} Paths are relative to the study file.")
-    if len(files) > limits.FILES:
-        raise InputError(f"inputs.{table}.path matches over {limits.FILES:,} files. Narrow the pattern.")
-    return files
 
 
 @contextmanager
@@ -202,10 +179,10 @@ def _is_workbook(name: str, stream: IO[bytes], packed: int) -> bool:
 def _members(name: str, archive: zipfile.ZipFile, member: str | None) -> list[zipfile.ZipInfo]:
     files = [i for i in archive.infolist() if not i.is_dir() and not re.search(r"(^|/)(\.|__MACOSX)", i.filename)]
     if member:
-        chosen = [i for i in files if i.filename == member or fnmatch.fnmatch(i.filename, member)]
+        chosen = [i for i in files if i.filename == member or fnmatch.fnmatch(i.filename, as_glob(member))]
     else:
         # The World Bank packs notes on its series beside the data.
-        data = [i for i in files if i.filename.lower().endswith(_DATA_SUFFIXES)] or files
+        data = [i for i in files if i.filename.lower().endswith(DATA_SUFFIXES)] or files
         chosen = [i for i in data if not re.match(r"(?i)metadata_|readme", Path(i.filename).name)]
     if not chosen or (len(chosen) > 1 and not member) or len(chosen) > limits.FILES:
         names = some_of((i.filename for i in files), 8) or "no file"

@@ -17,20 +17,26 @@ import numpy as np
 from ...solvers.arrays import Floats
 from ..schema.inputs import INPUTS
 from ..study.errors import InputError, did_you_mean, some_of
+from ..study.lines import Choice, offer
 from ..study.settings import InflationSource
-from .cells import HEAD_ROWS, NATIVE, SPACES, Cells, Grid, clean_headers, from_grid, header_key
+from .cells import NATIVE, SPACES, Cells, Grid, clean_headers, from_grid, header_key, words_of
 from .columns import ColumnReader
 from .conventions import Survey
 from .dates import MONTHS, Precision, read_date
+from .headers import HEAD_ROWS
 from .matching import Match
-from .parts import holds_dates, read_part, with_month
+from .parts import read_part
 from .records import Part
+from .remarks import Remark
+from .shaping import holds_dates, with_month
 from .shelf import Shelf
+from .understanding import Understood
 
 _TABLE = INPUTS["inflation"]
 _UNITS = ("index", "rate", "percent")
 _TIME_KEYS = {header_key(name) for name in ("date", "year", *_TABLE.column("date").aliases.split(","))}
 _VALUE_KEYS = ("obsvalue", "value")
+_MOST_CHOICES = 5
 _FLAGGED = re.compile(r"^(-?[0-9.,]+|:) ?(?:\(?[a-z]{1,3}\)?)$")
 
 
@@ -42,6 +48,7 @@ class _Series:
     hints: str
     """Words around the series that may tell its unit."""
     left_out: Counter[str]
+    remarks: Sequence[Remark] = ()
 
 
 def _period(cell: str) -> bool:
@@ -83,8 +90,8 @@ def read_inflation(
     match = Match(
         {"year" if header_key(cells.headers[series.time]) == "year" else "date": [series.time], unit: [series.value]}
     )
-    part = read_part(iter([cells]), match, _TABLE, source, latest_year, Shelf())
-    return replace(part, left_out=Counter(part.left_out) + series.left_out)
+    match.remarks += series.remarks
+    return read_part(Understood(iter([cells]), match, series.left_out), _TABLE, source, latest_year, Shelf())
 
 
 def _is_wide_header(row: Sequence[str]) -> bool:
@@ -129,18 +136,31 @@ def _one_row_a_series(name: str, grid: Grid, lines: Sequence[int], at: int, sour
     wanted = [source.series] if source.series else []
     wanted += [str(value) for value in source.where.values()]
     chosen = [p for p, words in labels.items() if all(w.strip().casefold() in map(str.casefold, words) for w in wanted)]
+    is_by_words = not chosen
+    chosen = chosen or [p for p, words in labels.items() if all(_has_words(" ".join(words), w) for w in wanted)]
     if len(chosen) != 1:
         names = [words[0] for p, words in labels.items() if words and p in (chosen or labels)]
         near = did_you_mean(wanted[0], (w for words in labels.values() for w in words)) if wanted and not chosen else ""
+        choices = [Choice("", "series", each) for each in names[:_MOST_CHOICES]]
         raise InputError(
-            f"{name} holds {len(chosen) or 'no such'} series ({some_of(names)}).{near} "
-            f'Name one under [inputs.inflation], such as series = "{names[0] if names else "…"}".'
+            f"{name} holds {len(chosen) or 'no such'} series ({some_of(names)}).{near} Name one by a word of its label."
+            + (
+                offer("inflation", source, choices)
+                if 0 < len(chosen) <= _MOST_CHOICES
+                else ' Under [inputs.inflation], write series = "…".'
+            )
         )
     row = grid[chosen[0]] + [""] * len(header)
     body = [[header[i].split(" [")[0], _value(row[i])] for i in periods]
     notes = [f"one column a period, header on row {lines[at]}", f"series {some_of(labels[chosen[0]], 3)}"]
     cells = from_grid(name, ["period", "value"], body, [lines[chosen[0]]] * len(body), notes)
-    return _Series(cells, 0, 1, _hints([*grid[:at], labels[chosen[0]]]), Counter({"other series": len(labels) - 1}))
+    remarks = [Remark(f"The inflation is the series {labels[chosen[0]][0]!r} of {name}.")] * is_by_words
+    hints = _hints([*grid[:at], labels[chosen[0]]])
+    return _Series(cells, 0, 1, hints, Counter({"other series": len(labels) - 1}), remarks)
+
+
+def _has_words(label: str, wanted: str) -> bool:
+    return set(words_of(wanted).split()) <= set(words_of(label).split())
 
 
 def _one_row_a_period(
@@ -200,9 +220,12 @@ def _value_column(cells: Cells, free: list[int], wanted: str | None) -> int:
         )
     ]
     tiers = [[i for i in free if keys[i] == key] for key in (*_UNITS, *_VALUE_KEYS)] + [numeric, free]
-    chosen = (
-        [i for i in free if keys[i] == header_key(wanted)] if wanted else next((tier for tier in tiers if tier), [])
-    )
+    if wanted:
+        tiers = [
+            [i for i in free if keys[i] == header_key(wanted)],
+            [i for i in free if _has_words(cells.headers[i], wanted)],
+        ]
+    chosen = next((tier for tier in tiers if tier), [])
     if len(chosen) != 1:
         names = [cells.headers[i] for i in chosen or free]
         raise InputError(

@@ -2,75 +2,145 @@
 
 import datetime as dt
 import hashlib
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from dataclasses import dataclass, field, replace
 
 import pyarrow.compute as pc
 
 from ..schema.inputs import INPUTS
 from ..study.errors import InputError
+from ..study.lines import Choice
 from ..study.loading import Study
-from ..study.settings import InflationSource, Source
-from .cells import Cells, cell_text, clean_text
-from .files import Blob, find_files, hashed, unpack
+from ..study.settings import InflationSource
+from .cells import Cells, cell_text, clean_text, peek
+from .choosing import CostsChosen
+from .conversions import converted
+from .database import query_cells
+from .files import Blob, hashed, unpack
+from .finding import find_files
 from .inflation_layouts import layout_score, read_inflation
+from .labels import labels_of
 from .matching import Matcher
-from .parts import first_of, read_part
+from .names import matched, pattern_for
+from .parquet_files import parquet_cells
+from .parts import read_part
+from .periods import period_of
 from .records import Part, Records
+from .remarks import Remark
+from .selection import unmet
+from .sheets import Sheet, read_sheets, scorer, sheets_of
 from .shelf import Shelf
 from .text_files import text_cells, text_grid
-from .typed_sources import parquet_cells, query_cells
-from .workbooks import workbook_cells, workbook_grid
+from .understanding import understand
+from .workbooks import Workbook
 
 
 def read_input(study: Study, name: str, secrets: Callable[[str], str] | None = None) -> Records:
     """`secrets` looks up the password that `password_secret` names."""
     source, folder = study.settings.inputs.given()[name], study.path.parent
     latest_year = max(dt.date.today(), study.settings.study.as_of).year + 2
-    parts, hashes, shelf = [], {}, Shelf()
+    reader, parts, hashes = _Reader(Matcher(INPUTS[name], source), latest_year), [], {}
     if source.path is None:
         rows_hash = _RowsHash()
         with closing(query_cells(name, source, folder, secrets)) as blocks:
-            parts.append(_read_cells(map(rows_hash.add, blocks), name, source, latest_year, shelf))
+            parts.append(reader.cells(map(rows_hash.add, blocks), {}, ()))
         hashes[parts[0].name] = rows_hash.digest()
     else:
-        for file, path in find_files(source.path, folder, name).items():
-            with hashed(file, path) as digest:
-                parts += [_read(blob, name, source, latest_year, shelf) for blob in unpack(file, path, source.member)]
-                hashes[file] = digest.result()
-    records = Records(INPUTS[name], source, parts, hashes)
+        files = find_files(source.path, folder, name)
+        from_names = _from_names([file.name for file in files])
+        for file in files:
+            with hashed(file.name, file.path) as digest:
+                for blob in unpack(file.name, file.path, source.member):
+                    in_member = matched(source.member or "", blob.name.removeprefix(f"{file.name}/")) or {}
+                    parts += reader.file(blob, {**file.values, **in_member}, from_names)
+                hashes[file.name] = digest.result()
+    slips = unmet([part.selection for part in parts], name)
+    records = Records(
+        INPUTS[name], source, parts, hashes, [Remark(f"In {parts[0].name}, {slip}", "where_unmet") for slip in slips]
+    )
     if source.where and not len(records):
-        raise InputError(f"inputs.{name}.where selects no row of {parts[0].name}. Check its values.")
-    return records
+        raise InputError(
+            f"inputs.{name}.where selects no row of {parts[0].name}: {' '.join(slips) or 'no row has all its values.'}"
+        )
+    labels = labels_of(records)
+    return replace(converted(records, labels), labels=labels)
 
 
-def _read(blob: Blob, name: str, source: Source, latest_year: int, shelf: Shelf) -> Part:
-    if blob.format != "parquet" and isinstance(source, InflationSource):
-        return _inflation(blob, source, latest_year)
-    score = Matcher(INPUTS[name], source).score
-    if blob.format == "workbook":
-        return _read_cells(iter([workbook_cells(blob, source, score, name)]), name, source, latest_year, shelf)
-    blocks = parquet_cells(blob) if blob.format == "parquet" else text_cells(blob, source, score)
-    with blob.blamed_first(), closing(_one_ahead(blocks)) as ahead:
-        return _read_cells(ahead, name, source, latest_year, shelf)
+def _from_names(names: Sequence[str]) -> list[Choice]:
+    """How a column could come from the names of the files."""
+    if len(names) < 2:
+        return []
+    pattern = pattern_for(names, "year")
+    are_years = all(period_of((matched(pattern, name) or {}).get("year", "")) for name in names)
+    key = "year" if are_years else "asset_id"
+    return [Choice(key, "path", pattern_for(names, key))]
 
 
-def _read_cells(blocks: Iterator[Cells], name: str, source: Source, latest_year: int, shelf: Shelf) -> Part:
-    first, blocks = first_of(blocks)
-    if isinstance(source, InflationSource):
-        rows = (row for cells in blocks for row in zip(*(column.to_pylist() for column in cells.columns), strict=True))
-        grid = [first.headers, *([cell_text(cell) for cell in row] for row in rows)]
-        return read_inflation(first.name, grid, range(len(grid)), first.notes, None, source, latest_year)
-    match = Matcher(INPUTS[name], source).match(first.name, first.headers)
-    return read_part(blocks, match, INPUTS[name], source, latest_year, shelf)
+@dataclass(frozen=True)
+class _Reader:
+    """Here `values` are columns that a name supplies, and `from_names` is as `understand` takes it."""
 
+    matcher: Matcher
+    latest_year: int
+    shelf: Shelf = field(default_factory=Shelf)
+    costs_chosen: CostsChosen = field(default_factory=dict)
 
-def _inflation(blob: Blob, source: InflationSource, latest_year: int) -> Part:
-    if blob.format == "workbook":
-        grid, sheet = workbook_grid(blob, source, layout_score, "inflation")
-        return read_inflation(blob.name, grid, range(1, len(grid) + 1), [f"sheet {sheet}"], None, source, latest_year)
-    return read_inflation(blob.name, *text_grid(blob, source, layout_score), source, latest_year)
+    def file(self, blob: Blob, values: Mapping[str, str], from_names: Sequence[Choice]) -> list[Part]:
+        source, score = self.matcher.source, scorer(self.matcher.score, values)
+        if blob.format != "parquet" and isinstance(source, InflationSource):
+            return [self._inflation(blob, source)]
+        if blob.format == "workbook":
+            return self._workbook(Workbook(blob), values, from_names)
+        blocks = parquet_cells(blob) if blob.format == "parquet" else text_cells(blob, source, score)
+        with blob.blamed_first(), closing(_one_ahead(blocks)) as ahead:
+            return [replace(self.cells(ahead, values, from_names), origin=(blob.name, ""))]
+
+    def cells(self, blocks: Iterator[Cells], values: Mapping[str, str], from_names: Sequence[Choice]) -> Part:
+        table, source = self.matcher.table, self.matcher.source
+        blocks = (cells.with_values(values) for cells in blocks)
+        if isinstance(source, InflationSource):
+            first, blocks = peek(blocks, 0)
+            rows = (row for cells in blocks for row in zip(*(each.to_pylist() for each in cells.columns), strict=True))
+            grid = [first.headers, *([cell_text(cell) for cell in row] for row in rows)]
+            return read_inflation(first.name, grid, range(len(grid)), first.notes, None, source, self.latest_year)
+        return read_part(
+            understand(blocks, self.matcher, from_names, self.costs_chosen), table, source, self.latest_year, self.shelf
+        )
+
+    def _workbook(self, book: Workbook, values: Mapping[str, str], from_names: Sequence[Choice]) -> list[Part]:
+        def read(sheet: Sheet, is_one_of_several: bool, from_sheets: Sequence[Choice]) -> Part:
+            own = {**values, **sheet.values}
+            cells = book.cells(sheet.name, scorer(self.matcher.score, own), self.matcher.source.header_row)
+            if is_one_of_several:
+                cells = replace(cells, name=f"{book.name}, sheet {sheet.name}")
+                # A register's sheet may be all that tells a sold asset from one in service.
+                own |= (
+                    {"sheet": sheet.name} if self.matcher.table.name == "assets" and self.matcher.source.sheet else {}
+                )
+            return replace(self.cells(iter([cells]), own, from_sheets or from_names), origin=(book.name, sheet.name))
+
+        return read_sheets(book, self.matcher, scorer(self.matcher.score, values), read)
+
+    def _inflation(self, blob: Blob, source: InflationSource) -> Part:
+        if blob.format != "workbook":
+            return read_inflation(blob.name, *text_grid(blob, source, layout_score), source, self.latest_year)
+        book = Workbook(blob)
+        # Sheets of inflation are versions of one series, the publisher's first.
+        sheet = max(
+            sheets_of(book, source, layout_score),
+            key=lambda each: (
+                each.name not in book.hidden,
+                each.header.score,
+                each.name.strip().lower() == "inflation",
+            ),
+        ).name
+        grid = book.grid(sheet)
+        part = read_inflation(
+            blob.name, grid, range(1, len(grid) + 1), [f"sheet {sheet}"], None, source, self.latest_year
+        )
+        return replace(part, origin=(blob.name, sheet))
 
 
 def _one_ahead(blocks: Generator[Cells, None, None]) -> Generator[Cells, None, None]:

@@ -1,31 +1,56 @@
-"""Which of a file's columns are ours."""
+"""Which of a file's columns are ours, by their headers and the study's settings."""
 
-import json
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from functools import cached_property
 
 from ..schema.inputs import InputTable
 from ..study.errors import InputError, did_you_mean, some_of
 from ..study.settings import Source
-from .cells import header_key
+from .cells import header_key, positions_of
+from .formulas import Term, split_term
+from .headers import COMPLETE
+from .remarks import Remark
+from .spread import PLACEHOLDER, Spread, named_spread, recognised_spread
 
-_YEAR = r"((?:fy)?(?:19|20)[0-9]{2}(?:(?:19|20)?[0-9]{2})?|fy[0-9]{2}(?:[0-9]{2})?)"
-#: The column that a table may spread over one column a year.
+#: The columns that a table may spread over one column a period, the likelier first.
 _SPREAD = {"maintenance": ("cost",), "usage": ("usage", "meter")}
+_LISTED_HEADERS = 40
 
 
 @dataclass
 class Match:
     columns: dict[str, list[int]] = field(default_factory=dict)
-    """Ours, and the positions of theirs. Several are added up."""
-    spread: str | None = None
-    years: dict[int, str] = field(default_factory=dict)
-    """With one column a year: each one's position and year."""
+    """Ours, and the positions of theirs. Several are joined, for an id or a name."""
+    formulas: dict[str, list[Term]] = field(default_factory=dict)
+    spread: Spread | None = None
+    is_negated: bool = False
+    """The spread's amounts have their sign turned."""
     rivals: dict[str, list[int]] = field(default_factory=dict)
     """Ours that several headers could be."""
+    absent: dict[str, str] = field(default_factory=dict)
+    """Ours for which the study names a header that is not there."""
+    remarks: list[Remark] = field(default_factory=list)
+    explained: list[str] = field(default_factory=list)
+    """The headers of amounts that are not read, for a reason that a remark gives."""
+
+    @property
+    def names(self) -> set[str]:
+        return {*self.columns, *self.rivals, *((self.spread.amount, self.spread.time) if self.spread else ())}
+
+    @property
+    def taken(self) -> set[int]:
+        spread = [*self.spread.positions, *self.spread.totals] if self.spread else []
+        return {at for group in (*self.columns.values(), *self.rivals.values(), spread) for at in group}
+
+    def take(self, ours: str, at: int) -> None:
+        self.rivals.pop(ours, None)
+        self.columns[ours] = [at]
+
+    def drop(self, *names: str) -> None:
+        for ours in names:
+            self.columns.pop(ours, None)
+            self.rivals.pop(ours, None)
 
 
 @dataclass(frozen=True)
@@ -34,115 +59,102 @@ class Matcher:
     source: Source
 
     @cached_property
-    def _aliases(self) -> dict[str, set[str]]:
+    def aliases(self) -> dict[str, set[str]]:
         return {
             c.name: {header_key(name) for name in (c.name, *c.aliases.split(","))} - {""} for c in self.table.columns
         }
 
+    def is_set(self, *names: str) -> bool:
+        """Whether the study says where one of these comes from."""
+        return any(name in self.source.columns or name in self.source.constants for name in names)
+
+    def missing(self, found: Match) -> list[tuple[str, ...]]:
+        have = found.names | self.source.constants.keys()
+        return [group for group in self.table.required if have.isdisjoint(group)]
+
     def score(self, headers: Sequence[str]) -> int:
-        found = self._find(headers)
-        names = {*found.columns, *found.rivals, *((found.spread, "year") if found.spread else ())}
-        return 10 * sum(not names.isdisjoint(group) for group in self.table.required) + min(len(names), 9)
+        found = self.find(headers)
+        needed = len(self.table.required) - len(self.missing(found))
+        is_complete = needed == len(self.table.required) and bool(found.names)
+        return (COMPLETE if is_complete else 10 * needed) + min(len(found.names), 9)
 
-    def match(self, name: str, headers: Sequence[str]) -> Match:
-        """Match the columns, or say what to put in the study file."""
-        found, section = self._find(headers), f"[inputs.{self.table.name}]"
-        listed = f"Its columns are: {some_of((h for h in headers if h), 40)}."
+    def find(self, headers: Sequence[str]) -> Match:
+        found = Match()
         for ours, theirs in self.source.columns.items():
-            wanted = [theirs] if isinstance(theirs, str) else theirs
-            if (
-                ours != found.spread
-                and ours not in found.rivals
-                and len(found.columns.get(ours, [])) < max(len(wanted), 1)
-            ):
-                keys = set(map(header_key, headers))
-                absent = next((h for h in wanted if header_key(h) not in keys), "")
-                raise InputError(
-                    f"{name} has no column {absent!r}, which {section} names for "
-                    f"{ours}.{did_you_mean(absent, headers)} {listed}"
-                )
-            if len(wanted) > 1 and self.table.column(ours).kind != "amount":
-                raise InputError(f"{section}: {ours} takes one column. Only amounts can be added up.")
-        for ours, positions in found.rivals.items():
-            names = [headers[position] for position in positions]
-            if len(set(names)) < len(names):
-                raise InputError(f"{name} has two columns named {names[0]!r}. Rename or delete one.")
-            line = self._line({ours: names[0]})
-            raise InputError(
-                f"{name}: {ours} could be {' or '.join(map(repr, names))}. Choose under {section}:\n  {line}"
-            )
-        have = {*found.columns, *self.source.constants, *((found.spread, "year") if found.spread else ())}
-        missing = [group for group in self.table.required if have.isdisjoint(group)]
-        if missing:
-            used = {position for positions in found.columns.values() for position in positions}
-            free = {header_key(header): header for position, header in enumerate(headers) if position not in used}
-            guesses = {group[0]: self._guess(group[0], free) for group in missing}
-            raise InputError(
-                f"{name} has no column for {', '.join(' or '.join(group) for group in missing)}. {listed}\n"
-                f"Check this line and put it under {section}:\n  {self._line(guesses)}\n"
-                f'For a value that all rows share, write constants = {{ {missing[0][-1]} = "…" }}.'
-            )
-        return found
-
-    def _guess(self, ours: str, free: dict[str, str]) -> str:
-        words = sorted(self._aliases[ours], key=lambda word: (-len(word), word))
-        near = [key for word in words for key in free if word in key]
-        near += get_close_matches(header_key(ours), free, n=1, cutoff=0.6)
-        return free.pop(near[0]) if near else "…"
-
-    def _line(self, more: dict[str, str]) -> str:
-        pairs = (
-            f"{ours} = {json.dumps(theirs, ensure_ascii=False)}"
-            for ours, theirs in (self.source.columns | more).items()
-        )
-        return f"columns = {{ {', '.join(pairs)} }}"
-
-    def _find(self, headers: Sequence[str]) -> Match:
-        keys, found, given = [header_key(header[:200]) for header in headers], Match(), self.source.columns
-        for ours, theirs in given.items():
-            if isinstance(theirs, str) and "{year}" in theirs and ours in _SPREAD.get(self.table.name, ()):
-                self._spread(found, ours, keys, _YEAR.join(header_key(part) for part in theirs.split("{year}", 1)))
-                continue
-            for header in [theirs] if isinstance(theirs, str) else theirs:
-                exact = [i for i, text in enumerate(headers) if text == header]
-                positions = exact or [i for i, key in enumerate(keys) if key and key == header_key(header)]
-                if len(positions) > 1:
-                    found.rivals[ours] = positions
-                elif positions:
-                    found.columns.setdefault(ours, []).append(positions[0])
-        taken = {position for positions in found.columns.values() for position in positions}
-        settled = {*given, *self.source.constants}
+            self._as_set(found, ours, [theirs] if isinstance(theirs, str) else theirs, headers)
+        settled = {*self.source.columns, *self.source.constants, *found.names}
         # A setting that picks one of two alternatives, such as `year` and `date`, rules out the other.
-        settled |= {
-            name
-            for group in self.table.required
-            if settled & set(group) and self.table.name != "salvage"
-            for name in group
-        }
+        if self.table.name != "salvage":
+            settled |= {name for group in self.table.required if settled & set(group) for name in group}
+        keys = [header_key(header) for header in headers]
+        taken = found.taken | {at for header in self.source.ignore for at in positions_of(header, headers)}
         for by_alias in (False, True):
-            for ours in self.table.names:
-                wanted = self._aliases[ours] if by_alias else {header_key(ours)}
-                positions = [i for i, key in enumerate(keys) if key in wanted and i not in taken]
-                if positions and ours not in {*settled, *found.columns, *found.rivals}:
+            for ours in (column.name for column in self.table.columns if not column.on_request):
+                wanted = self.aliases[ours] if by_alias else {header_key(ours)}
+                positions = [at for at, key in enumerate(keys) if key in wanted and at not in taken]
+                if positions and ours not in settled | found.names:
                     (found.columns if len(positions) == 1 else found.rivals)[ours] = positions
                     taken.update(positions)
-        if not found.spread and {"date", "year"}.isdisjoint({*found.columns, *found.rivals, *self.source.constants}):
-            for ours in _SPREAD.get(self.table.name, ())[::-1]:
-                words = f"(?:{'|'.join(sorted(self._aliases[ours]))})" + ("" if ours == "meter" else "?")
-                self._spread(found, ours, keys, f"{words}{_YEAR}|{_YEAR}{words}")
-            for ours in _SPREAD[self.table.name] if found.spread else ():
-                found.columns.pop(ours, None)  # a "Total" beside the years
-                found.rivals.pop(ours, None)
+        has_amount = not found.names.isdisjoint(_SPREAD.get(self.table.name, ()))
+        has_time = not found.names.isdisjoint(("date", "year"))
+        if not (has_amount and has_time) and (spread := self.spread_in(headers)):
+            self.take_spread(found, spread)
         return found
 
-    def _spread(self, found: Match, ours: str, keys: list[str], pattern: str) -> None:
-        years = {i: match[match.lastindex or 0] for i, key in enumerate(keys) if (match := re.fullmatch(pattern, key))}
-        if len(set(years.values())) < len(years):
-            found.rivals[ours] = list(years)
-        elif years:
-            # Keys have lost their punctuation: 2019/20 is 201920.
-            labels = {
-                i: re.sub(r"^(fy)?((?:19|20)\d\d)(\d+)$|^(fy)(?!19[5-9]|20[0-9])(\d\d)(\d\d)$", r"fy\2\5/\3\6", year)
-                for i, year in years.items()
-            }
-            found.spread, found.years = ours, labels
+    def spread_in(self, headers: Sequence[str]) -> Spread | None:
+        """The columns that hold our amount by period, unless the study says otherwise."""
+        amounts = _SPREAD.get(self.table.name, ())
+        if self.is_set("date", "year", "meter", *amounts):
+            return None
+        ignored = {at for header in self.source.ignore for at in positions_of(header, headers)}
+        headers = ["" if at in ignored else header for at, header in enumerate(headers)]
+        spreads = (
+            recognised_spread(ours, self.aliases[ours] | ({""} if ours != "meter" else set()), headers)
+            for ours in amounts
+        )
+        return next(filter(None, spreads), None)
+
+    def take_spread(self, found: Match, spread: Spread) -> None:
+        found.drop("date", "year", *_SPREAD[self.table.name])  # a model year, and a total beside the periods
+        found.spread = spread
+
+    def _as_set(self, found: Match, ours: str, theirs: Sequence[str], headers: Sequence[str]) -> None:
+        if ours in _SPREAD.get(self.table.name, ()) and any(PLACEHOLDER in text for text in theirs):
+            found.spread = named_spread(ours, theirs, headers)
+            found.is_negated = all(text.lstrip().startswith("-") for text in theirs)
+            found.absent |= {} if found.spread else {ours: theirs[0]}
+            return
+        is_number = self.table.column(ours).kind in ("amount", "number")
+        terms = []
+        for text in theirs or [""]:
+            factor, names = split_term(text, headers) if is_number else (1.0, [text])
+            places = [positions_of(name, headers) for name in names]
+            if not all(places):
+                found.absent[ours] = names[places.index([])]
+                return
+            if twice := next((positions for positions in places if len(positions) > 1), None):
+                found.rivals[ours] = twice
+                return
+            terms.append(Term(tuple(at for (at,) in places), factor))
+        found.columns[ours] = list(dict.fromkeys(at for term in terms for at in term.positions))
+        if is_number and terms != [Term(terms[0].positions[:1])]:
+            found.formulas[ours] = terms
+
+    def check_settings(self, found: Match, name: str, headers: Sequence[str]) -> None:
+        section = f"[inputs.{self.table.name}]"
+        for ours, absent in found.absent.items():
+            raise InputError(
+                f"{name} has no column {absent!r}, which {section} names for "
+                f"{ours}.{did_you_mean(absent, headers)} {listed(headers)}"
+            )
+        for ours, positions in found.columns.items():
+            if len(positions) > 1 and self.table.column(ours).kind not in ("amount", "number", "id", "text"):
+                raise InputError(f"{section}: {ours} takes one column. Amounts can be added up, and names joined.")
+        for positions in (*found.rivals.values(), *(found.spread.columns.values() if found.spread else ())):
+            names = [headers[at] for at in positions]
+            if len(set(map(header_key, names))) < len(names):
+                raise InputError(f"{name} has two columns named {names[0]!r}. Rename or delete one.")
+
+
+def listed(headers: Sequence[str]) -> str:
+    return f"Its columns are: {some_of((header for header in headers if header), _LISTED_HEADERS)}."

@@ -1,8 +1,9 @@
 """Numbers as people write them. The decimal mark is decided for a column from all of its values."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -11,18 +12,23 @@ import pyarrow.compute as pc
 from ...solvers.arrays import Bools, Floats, Ints
 from ..portfolio.arrow import distinct, flags
 from ..portfolio.wording import blank_as_null
+from ..schema.vocabulary import SAME_CURRENCY
 from .cells import NATIVE, SPACES, as_text, is_blank
 
 _CURRENCY = (
     r"(?:(?:US|CA|AU|NZ|HK|[ACRS])?\$|[€£¥₹₩₽₺]|USD|EUR|GBP|CAD|AUD|NZD|CHF|JPY|INR|SEK|NOK|DKK|PLN|ZAR|kr\.?|zł|Kč|"
     r"Fr\.|Rs\.?)"
 )
+#: Any other sign or unit, such as "Ft" or "km". It counts only if it is the whole column's. Not so "k" for thousands.
+_WORD = r"(?:\pL{1,4}[./]?\p{Sc}?|\p{Sc})"
+_NO_UNIT = r"(?i)^(?:[kmbt](?:\p{Sc}|eur|usd|gbp|chf|sek|kr)?|mn|mm|bn|mio|mln|mil|mill|mrd|tsd|tys|lakh|dr|to|e)\.?$"
 _SHAPE = (
-    rf"^(?P<open>\()? ?(?P<sign>[-+])? ?(?P<before>{_CURRENCY})? *(?P<inner>[-+(])? ?"
+    rf"^(?P<open>\()? ?(?P<sign>[-+])? ?(?:(?P<before>{_CURRENCY})|(?P<word_before>{_WORD} |\p{{Sc}}|R[Mp]?|S/))? *"
+    r"(?P<inner>[-+(])? ?"
     r"(?P<body>[0-9][0-9.,' ]*?|[.,][0-9]+|-)(?P<exponent>[eE][-+]?[0-9]{1,3})? ?(?P<percent>%)?"
-    rf"(?P<shut>\))? ?(?P<after>{_CURRENCY})? ?(?P<close>\))?(?P<minus>-|CR)?$"
+    rf"(?P<shut>\))? ?(?:(?P<after>{_CURRENCY})|(?P<credit>CR)|(?P<word_after>{_WORD}))? ?"
+    r"(?P<close>\))?(?P<minus>-|CR)?$"
 )
-_SAME_CURRENCY = {"US$": "$", "USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹"}
 
 
 def _written_with(mark: str, thousands: str) -> str:
@@ -56,6 +62,10 @@ class Evidence:
     currencies: frozenset[str] = frozenset()
     is_plain: bool = True
     """Every cell is empty, or written as a program writes a number."""
+    words: Counter[str] = field(default_factory=Counter)
+    """How many cells have each other sign or unit,"""
+    filled: int = 0
+    """of so many that are neither blank nor zero."""
 
     def __add__(self, other: "Evidence") -> "Evidence":
         return Evidence(
@@ -64,7 +74,14 @@ class Evidence:
             self.doubtful_marks | other.doubtful_marks,
             self.currencies | other.currencies,
             self.is_plain and other.is_plain,
+            self.words + other.words,
+            self.filled + other.filled,
         )
+
+    @property
+    def shared_word(self) -> str:
+        """The sign or unit that most cells have, if any."""
+        return next((word for word, count in self.words.items() if 2 * count > self.filled), "")
 
     @property
     def likelier(self) -> str:
@@ -80,10 +97,17 @@ class Numbers:
     blank: Bools
     evidence: Evidence
     percent: Bools | None = None
+    words: pa.Array | None = None
+    """Each row's other sign or unit, or ""."""
 
-    def read(self, mark: str, percent_sign_means: float) -> tuple[Floats, Bools]:
-        """Each row's value, and whether its cell is unreadable. NaN for `percent_sign_means` forbids "%"."""
+    def read(self, mark: str, percent_sign_means: float, word: str = "") -> tuple[Floats, Bools]:
+        """Each row's value, and whether its cell is unreadable.
+
+        NaN for `percent_sign_means` forbids "%". `word` is the sign or unit that a cell may have.
+        """
         values = self.by_mark[mark]
+        if self.words is not None:
+            values = np.where(flags(pc.is_in(self.words, pa.array(["", word]))), values, np.nan)
         if self.percent is not None:
             values = np.where(self.percent, values * percent_sign_means, values)
         return values, np.isnan(values) & ~self.blank
@@ -96,6 +120,12 @@ class Numbers:
 
 def scan_numbers(column: pa.ChunkedArray) -> Numbers:
     """A cell gives the same values and evidence by the quick ways as by the slow one, whatever lies beside it."""
+    numbers = _scan(column)
+    filled = len(column) - int(np.count_nonzero(numbers.blank | (numbers.by_mark["."] == 0)))
+    return replace(numbers, evidence=replace(numbers.evidence, filled=filled))
+
+
+def _scan(column: pa.ChunkedArray) -> Numbers:
     kind = column.type
     if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
         values, blank = _finite(column.cast(pa.float64(), safe=False))
@@ -115,7 +145,10 @@ def scan_numbers(column: pa.ChunkedArray) -> Numbers:
     for rows, piece in pieces:
         by_mark["."][rows], by_mark[","][rows], blank[rows] = piece.by_mark["."], piece.by_mark[","], piece.blank
         percent[rows] = False if piece.percent is None else piece.percent
-    return Numbers(by_mark, blank, sum((piece.evidence for _, piece in pieces), Evidence(is_plain=False)), percent)
+    evidence, words = sum((piece.evidence for _, piece in pieces), Evidence(is_plain=False)), pieces[-1][1].words
+    if words is not None:
+        words = pc.replace_with_mask(pa.repeat("", len(column)), np.isin(np.arange(len(column)), rest), words)
+    return Numbers(by_mark, blank, evidence, percent, words)
 
 
 def _finite(numbers: pa.ChunkedArray) -> tuple[Floats, Bools]:
@@ -168,10 +201,14 @@ def _scan_text(cells: pa.Array, position: Ints) -> Numbers:
         return flags(pc.not_equal(part(name), "") if what is None else pc.equal(part(name), what)).astype(int)
 
     opened, closed = has("open") + has("inner", "("), has("shut") + has("close")
-    minus = opened + has("sign", "-") + has("inner", "-") + has("minus")
+    minus = opened + has("sign", "-") + has("inner", "-") + has("minus") + has("credit")
+    word = pc.utf8_trim(pc.binary_join_element_wise(part("word_before"), part("word_after"), ""), " ")
     currency = has("before") + has("after")
     dash = has("body", "-") == 1  # an accountant's zero, as in "$ -"
     shaped = flags(parts.is_valid()) & (opened == closed) & (minus <= 1) & ~blank & (~dash | (currency > 0))
+    shaped &= ~flags(pc.match_substring_regex(word, _NO_UNIT)) & (
+        has("word_before") + has("word_after") + (currency > 0) < 2
+    )
     body = pc.utf8_trim(pc.if_else(dash, "0", part("body")), " ")
     by_mark = {}
     for mark, pattern in _WRITTEN_WITH.items():
@@ -188,10 +225,15 @@ def _scan_text(cells: pa.Array, position: Ints) -> Numbers:
         int(np.count_nonzero((point & ~comma)[position])),
         int(np.count_nonzero((comma & ~point)[position])),
         frozenset(mark for mark in ".," if flags(pc.match_substring(body, mark))[doubtful].any()),
-        frozenset(_SAME_CURRENCY.get(sign, sign) for sign in signs),
+        frozenset(SAME_CURRENCY.get(sign, sign) for sign in signs),
     )
-    by_row = {mark: values[position] for mark, values in by_mark.items()}
-    return Numbers(by_row, blank[position], evidence, (has("percent") == 1)[position])
+    by_row, percent = {mark: values[position] for mark, values in by_mark.items()}, (has("percent") == 1)[position]
+    has_word = (point | comma) & flags(pc.not_equal(word, ""))
+    if not has_word.any():
+        return Numbers(by_row, blank[position], evidence, percent)
+    words = pc.if_else(has_word, pc.utf8_lower(word), "").take(position)
+    counts = Counter({each["values"]: each["counts"] for each in pc.value_counts(words).to_pylist() if each["values"]})
+    return Numbers(by_row, blank[position], replace(evidence, words=counts), percent, words)
 
 
 def choose_mark(column: Evidence, others: Iterable[Evidence], is_amount: bool, separator: str | None) -> str | None:

@@ -1,8 +1,9 @@
 """One input, read: its typed rows, where each came from, and what was left out on the way."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -13,7 +14,13 @@ from ..schema.inputs import InputTable
 from ..study import limits
 from ..study.settings import Source
 from .cells import clean_text
-from .rows import Block, Rows
+from .remarks import Remark
+from .rows import Block, Key, Rows, Values
+from .selection import Selection
+from .shelf import Shelf
+
+if TYPE_CHECKING:
+    from .labels import Label
 
 #: A message shows this many characters of a cell.
 _SHOWN = 120
@@ -37,6 +44,24 @@ class Part:
     blocks: Sequence[Block]
     """One at least."""
     cell_bytes: int
+    remarks: Sequence[Remark]
+    explained: Sequence[str]
+    """The headers of amounts that are not read, for a reason that a remark gives."""
+    selection: Selection
+    currencies: frozenset[str]
+    """The signs in its columns of money."""
+    terms: Mapping[str, Sequence[str]]
+    """For those of ours that are worked out of several columns: how, as the study file has it."""
+    is_spread: bool
+    """It has one column a period, and each cell of those became a row."""
+    origin: tuple[str, str] = ("", "")
+    """Its file and its sheet, by which another input of the same table is known."""
+    unread_sheets: Sequence[str] = ()
+    """Those of its workbook that have something on them."""
+
+    def theirs(self, ours: str) -> list[str]:
+        """What `columns` would have for one of ours."""
+        return list(self.terms.get(ours) or [self.headers[at] for at in self.columns.get(ours, [])])
 
     def __len__(self) -> int:
         return sum(block.count for block in self.blocks)
@@ -50,6 +75,9 @@ class Records:
     source: Source
     parts: Sequence[Part]
     hashes: Mapping[str, str]
+    remarks: Sequence[Remark] = ()
+    """Beside those of its parts."""
+    labels: Sequence["Label"] = ()
 
     def __len__(self) -> int:
         return int(self._part_starts[-1])
@@ -83,6 +111,34 @@ class Records:
             groups[-1].append(block)
             count += block.count
         return groups
+
+    def revised(self, new: Callable[[Rows], Mapping[Key, Values]]) -> "Records":
+        """With the stored columns that `new` gives for each block."""
+        shelf = Shelf()
+
+        def block_with_new(block: Block) -> Block:
+            columns = {key: shelf.put(values) for key, values in new(self.rows([block])).items()}
+            return replace(block, columns={**block.columns, **columns})
+
+        return replace(
+            self, parts=[replace(part, blocks=list(map(block_with_new, part.blocks))) for part in self.parts]
+        )
+
+    def where(self, position: int) -> str:
+        """A row, in a message's words."""
+        at = np.array([position])
+        return f"{self.parts[self.part_of(at)[0]].name}, row {self.row_numbers(at)[0]}"
+
+    def take(self, positions: Ints, column: Callable[[Rows], Values]) -> pa.ChunkedArray:
+        """Any one column, at rising positions. There is one at least."""
+        pieces = [column(self.rows([block])).take(at) for _, block, at in self._holding(positions)]
+        return pa.chunked_array(
+            [
+                chunk
+                for piece in pieces
+                for chunk in (piece.chunks if isinstance(piece, pa.ChunkedArray) else [pa.array(piece)])
+            ]
+        )
 
     def part_of(self, positions: Ints) -> Ints:
         return np.searchsorted(self._part_starts, positions, side="right") - 1

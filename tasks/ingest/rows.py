@@ -65,6 +65,11 @@ class Rows:
     def days(self, name: str) -> Days:
         return cast(Days, self._array(("value", name), _NO_DAY))
 
+    def when(self) -> Days:
+        """A record's date, or else its year."""
+        days = self.days("date")
+        return np.where(np.isnat(days), self.days("year"), days) if "year" in self.table.names else days
+
     def precision(self, name: str) -> Ints:
         return cast(Ints, self._array(("precision", name), np.int8(0)))
 

@@ -17,13 +17,21 @@ from ..study import limits
 from ..study.decoding import Decoding, first_bytes
 from ..study.errors import InputError
 from ..study.settings import Source
-from .cells import HEAD_ROWS, Cells, Grid, HeaderScore, check_width, clean_headers, find_header, from_grid
+from .cells import Cells, Grid, check_width, clean_headers, from_grid
 from .files import Blob
+from .headers import HEAD_ROWS, HeaderScore, find_header
 
 if TYPE_CHECKING:
     from _csv import Reader
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+#: How text begins that is not delimited. Many systems give their HTML the suffix .xls.
+_NO_TABLES = {
+    r"(<\?xml[^>]*>\s*)?<(!doctype html|!--|"
+    r"(html|head|meta|body|div|style|table|tr|h[1-6]|span|font|center)\b)|mime-version:": "HTML",
+    r"<\?xml": "XML",
+    r'(\[\s*)?\{\s*"': "JSON",
+}
 _HEAD_BYTES = 2**18
 _LINE_END = r"\r\n|\r|\n"
 
@@ -54,8 +62,8 @@ def text_grid(blob: Blob, source: Source, score: HeaderScore) -> tuple[Grid, lis
 def text_cells(blob: Blob, source: Source, score: HeaderScore) -> Generator[Cells, None, None]:
     """The rows below the header, in one block or more. The last block's notes hold for all."""
     text = _open(blob.name, blob.chunks, source, score)
-    at = find_header(text.head, score, source.header_row and _position(text, source.header_row) + 1)[0]
-    header, line, unfinished = text.head[at], 1, b""
+    found = find_header(text.head, score, source.header_row and _position(text, source.header_row))
+    header, at, line, unfinished = found.names, found.last, 1, b""
     check_width(blob.name, len(header))
     for record, start, end in zip(text.head[: at + 1], text.head_lines, text.head_lines[1:], strict=False):
         if end - start > 1:
@@ -73,7 +81,7 @@ def text_cells(blob: Blob, source: Source, score: HeaderScore) -> Generator[Cell
             records, lines, unfinished = _whole_records(text, data, line, is_last)
             cells, line = _padded(blob.name, header, records, lines[:-1]), lines[-1]
             del records, lines  # or they would be held while the next block is parsed
-        yield replace(cells, notes=[*text.notes(), f"header on row {text.head_lines[at]}"], separator=text.separator)
+        yield replace(cells, notes=[*text.notes(), found.described(text.head_lines)], separator=text.separator)
 
 
 def _padded(name: str, header: list[str], records: Grid, lines: list[int]) -> Cells:
@@ -99,12 +107,18 @@ def _open(name: str, chunks: Callable[[], Iterable[bytes]], source: Source, scor
         raise InputError(f"{name} is not a text file. Save it as CSV, Parquet or xlsx.")
     if not head.strip():
         raise InputError(f"{name} is empty. Export it again.")
+    for pattern, kind in _NO_TABLES.items():
+        if re.match(pattern, head.lstrip(), re.IGNORECASE):
+            raise InputError(
+                f"{name} is {kind}, whatever its name says. Open it in a spreadsheet, and save it as CSV or xlsx."
+            )
     declared = re.match(r'(?i)"?sep=(.)"?\s*$', head.split("\n", 1)[0])
     given = source.separator or (declared and declared[1])
     readings = []
     for separator in [given] if given else [mark for mark in _SEPARATORS if mark == "," or mark in head]:
-        rows, lines = _records(name, head, separator, 1, max(HEAD_ROWS, source.header_row or 0) + 1)
-        at, fit = find_header(rows, score, None)
+        rows, lines = _records(name, head, separator, 1, max(HEAD_ROWS, source.header_row or 0) + 2)
+        found = find_header(rows, score)
+        at, fit = found.last, found.score
         even = sum(len(row) == len(rows[at]) for row in rows[at:]) if len(rows[at]) > 1 else 0
         readings.append(((fit, even, len(rows[at])), separator, rows, lines))
     _, separator, rows, lines = max(readings, key=lambda reading: reading[0])

@@ -62,7 +62,9 @@ class Notebook:
         severity = severity or self.severity(rule)
         if severity == "error":
             if rule in RULES and not RULES[rule].fixed:
-                message += f' If that is right, set {rule} = "warning" under [gate.rules].'
+                message += (
+                    "\n" if "\n" in message else " "
+                ) + f'If that is right, set {rule} = "warning" under [gate.rules].'
             self.stops.append(message)
         if severity != "off":
             effect = "stopped" if severity == "error" else "kept"

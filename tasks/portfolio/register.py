@@ -32,6 +32,9 @@ class Register:
     class_names: list[str]
     in_service_date: Days
     start: Floats
+    """When it was new, from which its age counts."""
+    entered: Floats
+    """When it entered this owner's service. Later than `start` if it was bought used."""
     start_doubt: Floats
     """How much earlier service may have begun, where only the year or month is known."""
     end: Floats
@@ -46,6 +49,8 @@ class Register:
     unjudged: pa.Table
     """Assets in service whose row was set aside: `asset_id`, `asset_class` and `reason`."""
     unjudged_columns: pa.Table
+    predecessor: Ints | None = None
+    """Where ids were given anew: the position of the asset that had each one's before it, or `UNKNOWN`."""
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -77,11 +82,27 @@ class Register:
         strays = np.flatnonzero(position == UNKNOWN)
         if len(strays):
             names, among = distinct(ids.take(strays))
-            keys, of_known = distinct(pa.chunked_array([_loose(known)]))
+            keys, of_known = distinct(pa.chunked_array([loose_ids(known)]))
             owner = np.full(len(keys) + 1, UNKNOWN)
             owner[of_known] = np.where(np.bincount(of_known)[of_known] == 1, np.arange(len(known)), UNKNOWN)
-            position[strays] = owner[pc.fill_null(pc.index_in(_loose(names), keys), len(keys)).to_numpy()][among]
+            position[strays] = owner[pc.fill_null(pc.index_in(loose_ids(names), keys), len(keys)).to_numpy()][among]
         return np.where(position >= len(self), NOT_IN_USE, position)
+
+    def holder_at(self, position: Ints, time: Floats, handover_years: float = 0.0) -> Ints:
+        """Of the assets that have had each position's id, the one that had it then.
+
+        For so long after a retirement the id still means the old asset, as it does on the bill of its sale.
+        """
+        while self.predecessor is not None:
+            earlier = np.where(position >= 0, self.predecessor[np.maximum(position, 0)], UNKNOWN)
+            handover = np.maximum(
+                self.end[earlier] + handover_years, (self.end[earlier] + self.entered[np.maximum(position, 0)]) / 2
+            )
+            is_earlier = (earlier >= 0) & (time < handover)
+            if not is_earlier.any():
+                break
+            position = np.where(is_earlier, earlier, position)
+        return position
 
     def find_class(self, names: pa.ChunkedArray) -> Ints:
         known = dict.fromkeys(map(class_key, self.unused_classes), NOT_IN_USE)
@@ -90,7 +111,8 @@ class Register:
         return np.array([known.get(class_key(word), UNKNOWN) for word in words.to_pylist()], dtype=int)[position]
 
 
-def _loose(ids: pa.Array) -> pa.Array:
+def loose_ids(ids: pa.Array) -> pa.Array:
+    """As a spreadsheet would leave them: without case, leading zeros or a decimal part."""
     text = pc.replace_substring_regex(pc.utf8_lower(ids), r"^([0-9]+)[.,]00?$|^([0-9]{1,3}),([0-9]{3})$", r"\1\2\3")
     return pc.replace_substring_regex(text, r"^0+([0-9]+)$", r"\1")
 

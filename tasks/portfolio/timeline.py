@@ -28,6 +28,18 @@ def in_years(days: Days) -> Floats:
     return np.where(known, table[np.where(known, number - first, 0)], np.nan)
 
 
+def as_days(time: Floats) -> Days:
+    """The day that holds each time."""
+    month = np.floor((time - 1970) * 12 + 1e-9).astype(np.int64)
+    start, end = ((month + ahead).astype("datetime64[M]").astype("datetime64[D]") for ahead in (0, 1))
+    day = (
+        np.floor(((time - 1970) * 12 - month) * (end - start).astype(float) + 1e-6)
+        .astype(np.int64)
+        .astype("timedelta64[D]")
+    )
+    return np.asarray((start + day).astype("datetime64[s]"))
+
+
 def start_of(day: dt.date) -> float:
     return float(in_years(np.array([day], dtype="datetime64[s]"))[0])
 

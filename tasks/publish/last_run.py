@@ -55,6 +55,9 @@ def recorded(out: Path) -> Iterator[dt.datetime]:
         follows_failure = True
     run = LastRun("running", dt.datetime.now(dt.UTC), follows_failure=follows_failure)
     _write(out, run)
+    for draft in out.glob(f".{FILE_NAME}.*"):  # left by a kill
+        with suppress(OSError):
+            draft.unlink()
     try:
         yield run.started_at
     except BaseException as error:

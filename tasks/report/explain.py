@@ -71,7 +71,7 @@ def explain_text(results: Results, asset_id: str) -> str:
     if findings := rows("quality_issues"):
         lines += [
             "",
-            f"Notebook on its records: {len(findings):,}",
+            f"Findings on its records: {len(findings):,}",
             *(wrapped(row["message"], "  - ") for row in findings[:5]),
         ]
     return "\n".join([*lines, "", f"Amounts are in money of {asset['as_of'].year}. Ranges hold 90%."])

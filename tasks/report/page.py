@@ -5,6 +5,8 @@ import hashlib
 import json
 from collections import defaultdict
 from importlib.resources import files
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -43,6 +45,7 @@ def write_report(results: Results) -> None:
         "findings": finding_counts(results)[:FINDINGS],
         "rows": _rows(by_row.take(pc.sort_indices(by_row["severity"])[:FINDINGS])),
         "row_count": len(by_row),
+        "totals": {name: list(rows) for name, rows in groupby(read_rows(results, "input_totals"), itemgetter("table"))},
         "scripts": [],
     }
     if record["status"] == "published":
@@ -66,6 +69,7 @@ def write_report(results: Results) -> None:
     environment.filters |= {
         "money": money,
         "short": _short,
+        "exact": lambda amount: f"{amount:,.2f}",
         "counted": counted,
         "percent": lambda share: f"{share:.1%}",
     }

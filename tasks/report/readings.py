@@ -8,15 +8,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..gate.remarks import read_elsewhere
 from ..gate.step import Gated
 from ..ingest.buckets import bucket_of_key, in_buckets
 from ..ingest.records import Records
 from ..ingest.rows import Values
 from ..portfolio.wording import counted
+from ..study.errors import some_of
 from .summary import counts_by_rule
 from .text import columns, wrapped
 
-_FILES_LISTED = 5
+_FILES_LISTED, _COLUMNS_LISTED = 5, 40
 
 
 def readings_text(inputs: Mapping[str, Records], gated: Gated) -> str:
@@ -30,13 +32,18 @@ def readings_text(inputs: Mapping[str, Records], gated: Gated) -> str:
             if len(records.parts) > _FILES_LISTED
             else []
         )
-        described = records.parts[0].described
+        described = {ours: text for part in records.parts[::-1] for ours, text in part.described.items()}
         rows = [
             (f"  {ours}", f"<- {described.get(ours, 'the headers')}", _extent(records, ours))
             for ours in records.table.names
             if ours in records.given
         ]
         lines.append(columns(rows, "<<<"))
+        if unread := [header for header in records.other_names if header not in read_elsewhere(inputs, name)]:
+            passed = "passed on to the results" if name == "assets" else "not read"
+            lines.append(wrapped(f"{passed}: {some_of(unread, _COLUMNS_LISTED)}"))
+        if sheets := dict.fromkeys(sheet for part in records.parts for sheet in part.unread_sheets):
+            lines.append(wrapped(f"other sheets: {some_of(sheets, _COLUMNS_LISTED)}"))
         left_out = "; ".join(f"{count:,} {why}" for why, count in counts["left_out_as"].items())
         account = (
             f"{counted(counts['read'], 'row')} read = {counts['used']:,} used + {counts['set_aside']:,} set aside + "
@@ -46,17 +53,31 @@ def readings_text(inputs: Mapping[str, Records], gated: Gated) -> str:
         if name == "inflation" and gated.portfolio.inflation:
             rates = list(gated.portfolio.inflation.items())[-5:]
             lines.append("  yearly rates: " + ", ".join(f"{year} {rate:.2%}" for year, rate in rates))
-        lines.append("")
-    findings = [finding for finding in counts_by_rule(gated.findings.table()) if finding["effect"] != "stopped"]
+        lines += [*_year_lines(gated.totals.filter(pc.field("table") == name)), ""]
+    issues = gated.findings.table()
+    if assumed := issues.filter(pc.field("severity") == "info")["message"].to_pylist():
+        lines += ["Assumed", *(wrapped(message, "  - ") for message in assumed), ""]
+    findings = [finding for finding in counts_by_rule(issues) if finding["effect"] != "stopped"]
     for finding in findings:
-        rows_found = (
-            f", {counted(finding['rows'], 'row')} {finding['effect'].replace('_', ' ')}" if finding["rows"] else ""
-        )
         lines += [
-            f"{finding['severity']}: {finding['rule']} in {finding['table']}{rows_found}",
+            f"{finding['severity']}: {finding['words'] or finding['table']} [{finding['rule']}]",
             wrapped(finding["message"]),
         ]
     return "\n".join(lines + ([] if gated.findings.stops else [""] * bool(findings) + ["The inputs pass the gate."]))
+
+
+def _year_lines(totals: pa.Table) -> list[str]:
+    if not len(totals):
+        return []
+    names = ["used", *(name for name in ("set_aside", "left_out") if any(totals[name].to_pylist()))]
+    years = totals.to_pylist()
+    every = {"year": "all"} | {name: sum(row[name] for row in years) for name in ("rows_used", *names)}
+    header = ("  year", "rows used", *(f"{years[0]['column']} {name.replace('_', ' ')}" for name in names))
+    rows = [
+        (f"  {row['year'] or 'no date'}", f"{row['rows_used']:,}", *(f"{row[name]:,.2f}" for name in names))
+        for row in [*years, every][: len(years) + (len(years) > 1)]
+    ]
+    return [columns([header, *rows], "<>" + ">" * len(names))]
 
 
 def _extent(records: Records, name: str) -> str:

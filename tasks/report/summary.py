@@ -6,6 +6,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..portfolio.plain_words import in_words
 from ..portfolio.wording import counted
 from ..publish.results import Results, read_rows, read_table, run_record
 from .text import columns, money, wrapped
@@ -21,14 +22,21 @@ def counts_by_rule(issues: pa.Table) -> list[dict[str, Any]]:
     issues = issues.filter(pc.not_equal(issues["severity"], "info"))
     about_rows = pc.or_(pc.is_valid(issues["row"]), pc.is_valid(issues["asset_id"]))
     issues = issues.append_column("apart", pc.if_else(about_rows, "", issues["message"]))
-    groups = issues.group_by(["severity", "table", "rule", "effect", "apart"], use_threads=False).aggregate(
-        [("message", "count"), ("message", "first")]
+    groups = issues.group_by(["severity", "table", "rule", "effect", "column", "apart"], use_threads=False).aggregate(
+        [("message", "count"), ("message", "first"), ("row", "count")]
     )
-    rows = [
-        {key: group[key] for key in ("severity", "table", "rule", "effect")}
-        | {"rows": 0 if group["apart"] else group["message_count"], "message": group["message_first"]}
-        for group in groups.to_pylist()
-    ]
+    rows = []
+    for group in groups.to_pylist():
+        count = 0 if group["apart"] else group["message_count"]
+        words = in_words(count, group["table"], group["rule"], group["column"], is_of_assets=not group["row_count"])
+        rows.append(
+            {key: group[key] for key in ("severity", "table", "rule", "effect")}
+            | {
+                "rows": count,
+                "words": f"{words} ({group['effect'].replace('_', ' ')})" if count else "",
+                "message": group["message_first"],
+            }
+        )
     return sorted(rows, key=lambda row: (row["effect"] != "stopped", row["rows"] > 0, row["severity"]))
 
 
@@ -91,10 +99,12 @@ def summary_text(results: Results, shown_as: Path | None = None) -> str:
     if whole := [finding for finding in findings if not finding["rows"]]:
         lines += ["", "Warnings", *(wrapped(finding["message"], "  - ") for finding in whole[:_LISTED])]
         lines += [f"  and {len(whole) - _LISTED} more, in quality_issues"] if len(whole) > _LISTED else []
-    if rows_found := [
-        f"{f['rows']:,} {f['rule']} in {f['table']} ({f['effect'].replace('_', ' ')})" for f in findings if f["rows"]
-    ]:
-        lines += ["", "Rows with findings, each listed in quality_issues", wrapped(", ".join(rows_found))]
+    if rows_found := [finding["words"] for finding in findings if finding["rows"]]:
+        lines += [
+            "",
+            "Found in the data, and listed in quality_issues",
+            *(wrapped(words, "  - ") for words in rows_found),
+        ]
     lines += ["", "Assumed", *(wrapped(text, "  - ") for text in assumptions(results))]
     folder = shown_as or results.folder
     return "\n".join([*lines, "", f"Tables: {folder}", f"Report: {folder / 'report.html'}"])

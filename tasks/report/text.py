@@ -2,23 +2,23 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ..examples.papers import Comparison
 
-_WIDTH = 100
+_fill = partial(textwrap.fill, width=100, break_long_words=False, break_on_hyphens=False)
 
 
 def wrapped(text: str, first: str = "  ", rest: str | None = None) -> str:
-    return textwrap.fill(
-        text,
-        _WIDTH,
-        initial_indent=first,
-        subsequent_indent=" " * len(first) if rest is None else rest,
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
+    """An indented line is one to paste into the study file, and is never broken."""
+    rest, lines = " " * len(first) if rest is None else rest, list[str]()
+    for line in text.split("\n"):
+        start = rest if lines else first
+        is_to_paste = bool(lines) and line.startswith("  ")
+        lines.append(start + line if is_to_paste else _fill(line, initial_indent=start, subsequent_indent=rest))
+    return "\n".join(lines)
 
 
 def money(amount: float | None) -> str:

@@ -17,7 +17,7 @@ def _input_row(column: Column) -> tuple[str, ...]:
     kind = column.kind + (", may be fuzzy" if column.fuzzy else "")
     if column.minimum is not None and column.kind != "amount":
         kind += f", {column.minimum:g} to {column.maximum:g}"
-    return f"`{column.name}`", kind, column.meaning, column.aliases
+    return f"`{column.name}`", kind, column.meaning, "Only through `columns`" if column.on_request else column.aliases
 
 
 def _fields(fields: Iterable[Field]) -> str:

@@ -22,6 +22,9 @@ class Column:
     fuzzy: bool = False
     may_be_blank: bool = False
     """For a required column: the column must be there, but a cell may be empty."""
+    is_money: bool = False
+    on_request: bool = False
+    """It is read only where `columns` names it. So a header of that name stays the user's own column."""
 
 
 @dataclass(frozen=True)
@@ -40,8 +43,15 @@ class InputTable:
         return [column.name for column in self.columns]
 
 
-def _money(name: str, meaning: str, aliases: str = "", *, fuzzy: bool = False, blank: bool = False) -> Column:
-    return Column(name, "amount", meaning, aliases, 0, limits.MONEY, fuzzy=fuzzy, may_be_blank=blank)
+def _money(
+    name: str, meaning: str, aliases: str = "", *, fuzzy: bool = False, blank: bool = False, signed: bool = False
+) -> Column:
+    least = -limits.MONEY if signed else 0
+    return Column(name, "amount", meaning, aliases, least, limits.MONEY, fuzzy=fuzzy, may_be_blank=blank, is_money=True)
+
+
+def _use(name: str, meaning: str, aliases: str = "", *, on_request: bool = False) -> Column:
+    return Column(name, "amount", meaning, aliases, 0, limits.MONEY, on_request=on_request)
 
 
 def _age(name: str, meaning: str, aliases: str = "") -> Column:
@@ -102,6 +112,9 @@ _TABLES = (
                 "retired, date retired, retirement date, disposal date, date disposed, disposed, "
                 "out of service date, date sold, sold date",
             ),
+            Column("model_year", "date", "When it was built, for assets bought used", on_request=True),
+            _use("meter", "Its meter's reading at `as_of`", on_request=True),
+            Column("snapshot_date", "date", "For a register that lists its assets anew each year", on_request=True),
         ),
         (("asset_id",), ("asset_class",), ("in_service_date",), ("purchase_cost",)),
     ),
@@ -118,13 +131,11 @@ _TABLES = (
                 "date completed, closed date, posting date, invoice date, start date, bsc start date, month",
             ),
             _YEAR,
-            Column(
+            _money(
                 "cost",
-                "amount",
                 "In money of the day. A credit is negative",
                 "total cost, actual cost, maintenance cost, repair cost, maintenance, amount, total, spend",
-                -limits.MONEY,
-                limits.MONEY,
+                signed=True,
             ),
             Column(
                 "category",
@@ -138,8 +149,9 @@ _TABLES = (
                 "Tells an order that was exported twice from two like orders",
                 "work order, work order no, work order number, wo, wo id, wo no, wo number, order id, order no",
             ),
+            _use("meter", "The reading at the work, which dates orders that have no date", on_request=True),
         ),
-        (("asset_id",), ("date", "year"), ("cost",)),
+        (("asset_id",), ("date", "year", "meter"), ("cost",)),
     ),
     InputTable(
         "usage",
@@ -148,8 +160,8 @@ _TABLES = (
             _ID,
             Column("date", "date", "The day of the reading or the use", "reading date, meter date, month"),
             _YEAR,
-            _money("usage", "The amount used", "annual miles, annual mileage, miles driven, miles, km, hours"),
-            _money("meter", "A running total", "odometer, odometer reading, meter reading, hour meter, reading"),
+            _use("usage", "The amount used", "annual miles, annual mileage, miles driven, miles, km, hours"),
+            _use("meter", "A running total", "odometer, odometer reading, meter reading, hour meter, reading"),
         ),
         (("asset_id",), ("date", "year"), ("usage", "meter")),
     ),
@@ -191,6 +203,15 @@ _TABLES = (
             _age("age_years", "Age at failure, or when last seen working", "age, time"),
             Column("failed", "flag", "1, yes or true if it failed at that age", "event, failure"),
             _age("entry_age_years", "Age at which records of it begin", "entry, entry age"),
+            Column(
+                "count",
+                "number",
+                "How many units the row stands for. Default: one",
+                "quantity, qty, unit count, number of units, no of units, frequency",
+                0,
+                limits.LIFETIMES,
+                whole=True,
+            ),
         ),
         (("asset_class",), ("age_years",), ("failed",)),
     ),
@@ -236,7 +257,13 @@ _TABLES = (
             _CLASS,
             Column("age_years", "number", "The year of life: 1, 2, 3…", "age", 0, limits.AGE_YEARS, whole=True),
             _money("running_cost", "The cost of that year", "operating cost, maintenance cost", fuzzy=True),
-            _money("salvage_value", "The value at its end", "salvage, resale value", fuzzy=True),
+            _money(
+                "salvage_value",
+                "The value at its end. A cost of disposal is negative",
+                "salvage, resale value",
+                fuzzy=True,
+                signed=True,
+            ),
             _money("revenue", "The income of that year", fuzzy=True),
         ),
         (("asset_class",), ("age_years",), ("running_cost",), ("salvage_value",)),

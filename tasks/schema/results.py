@@ -31,6 +31,7 @@ _TABLES: tuple[type[Rows], ...] = (
     plan_tables.ScenarioChanges,
     decision_tables.Changes,
     run_tables.QualityIssues,
+    run_tables.InputTotals,
     run_tables.Run,
 )
 

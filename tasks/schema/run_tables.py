@@ -17,6 +17,18 @@ class QualityIssues(Rows):
     message: Text = means("What is wrong, and the remedy")
 
 
+class InputTotals(Rows):
+    """One row per input and year: the amounts that `where` kept, as written, to hold against the ledger."""
+
+    table: Text = means("`maintenance`, `usage` or `salvage`")
+    column: Text = means("Our name for the amount")
+    year: Whole = means("The calendar year, or the fiscal one if the input has those. Null for rows with no date")
+    rows_used: Whole = means("How many rows count")
+    used: Number = means("Their total, in money of the day or in the unit of use")
+    set_aside: Number = means("The total of the rows with an error")
+    left_out: Number = means("The total of the rows left out on purpose")
+
+
 class Run(Rows):
     """One row per run."""
 

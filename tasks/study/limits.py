@@ -10,6 +10,8 @@ UNPACK_RATIO = 500
 #: Of what is held in memory whole: a workbook, unpacked, and a file of inflation.
 WHOLE_BYTES = 2**30
 WORKBOOK_CELLS = 100_000_000
+#: A sheet is laid out whole, at some 50 bytes a cell. Past this many, it must not be mostly empty.
+SPARSE_CELLS = 8_000_000
 #: One row of a text file must fit in memory, whatever the size of a block.
 ROW_BYTES = 2**26
 STUDY_BYTES = 2**20
@@ -18,6 +20,8 @@ COLUMNS = 2_000
 AGE_YEARS = 150
 HORIZON_YEARS = 50
 CLASSES = 5_000
+#: Units in `lifetimes`, counts multiplied out.
+LIFETIMES = 10_000_000
 MONEY = 1e15
 
 #: A file is read this much at a time. Parsed in Python, as an untidy one is, a block takes some 15 times as much.

@@ -170,6 +170,8 @@ def _check_names(path: Path, settings: Settings) -> None:
                         f"{path}: inputs.{name}.{key} names {column!r}, which is not a column of {name}."
                         f"{did_you_mean(column, known)} Ours go on the left: {', '.join(known)}."
                     )
+        if source.convert and name not in ("assets", "maintenance", "usage", "salvage"):
+            raise InputError(f"{path}: inputs.{name} takes no `convert`. Type its figures in one unit.")
         for column in source.columns.keys() & source.constants.keys():
             raise InputError(f"{path}: inputs.{name} has {column} in both `columns` and `constants`. Keep one.")
     if "base" in settings.scenarios:

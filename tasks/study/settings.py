@@ -2,7 +2,9 @@
 
 import codecs
 import datetime as dt
+import re
 from typing import Annotated, Any, Literal, TypeAlias
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, field_validator, model_validator
 
@@ -61,6 +63,13 @@ def _lower(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def _names(value: Any) -> Any:
+    """A sheet is often named by a year, which is easily written without quotes."""
+    if isinstance(value, list):
+        return [_names(item) for item in value] or None
+    return str(value) if type(value) is int else value
+
+
 def _no_flag(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("write a number")
@@ -104,7 +113,7 @@ class StudySection(Section):
 
 
 class Source(Section):
-    path: str | None = None
+    path: str | Annotated[list[str], Field(min_length=1)] | None = None
     url: str | None = None
     query: str | None = None
     password_env: str | None = None
@@ -112,13 +121,26 @@ class Source(Section):
     columns: dict[str, str | list[str]] = {}
     constants: dict[str, Scalar] = {}
     where: dict[str, Scalar | list[Scalar]] = {}
-    sheet: str | None = None
+    ignore: list[str] = []
+    fill_down: list[str] = []
+    convert: dict[str, dict[str, float]] = {}
+    id_prefixes: list[str] = []
+    sheet: Annotated[str | list[str] | None, BeforeValidator(_names)] = None
     member: str | None = None
     header_row: Count | None = Field(default=None, ge=1)
     encoding: str | None = None
     separator: str | None = Field(default=None, pattern=r"^[\t !#-/:-@\[-`{-~]$")
     decimal: Literal[".", ","] | None = None
     date_order: Annotated[Literal["dmy", "mdy", "ymd"] | None, _Word] = None
+    timezone: str | None = None
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            return name if re.fullmatch(r"[-+](0[0-9]|1[0-4]):[0-5][0-9]", name) else ZoneInfo(name).key
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError('no such time zone: try "Europe/Berlin", "America/Chicago" or "+01:00"') from None
 
     @field_validator("encoding")
     @classmethod
@@ -134,6 +156,10 @@ class Source(Section):
         if (self.path is None) == (self.url is None) or (self.url is None) != (self.query is None):
             raise ValueError("give either `path`, or `url` with `query`")
         return self
+
+
+class RegisterSource(Source):
+    price_from: Annotated[Literal["first", "last"], _Word] = "first"
 
 
 class HistorySource(Source):
@@ -161,7 +187,7 @@ class InflationSource(Source):
 
 
 class Inputs(Section):
-    assets: Source
+    assets: RegisterSource
     maintenance: MaintenanceSource | None = None
     usage: HistorySource | None = None
     salvage: Source | None = None

@@ -74,6 +74,7 @@ def test_a_stop_at_the_gate_exits_3_keeps_its_findings_and_leaves_latest(tmp_pat
     assert econlife.open_results(tmp_path / "out").run_id == good.run_id
     stopped = econlife.open_results(max((tmp_path / "out" / "runs").iterdir()))
     assert sorted(path.name for path in stopped.folder.iterdir()) == [
+        "input_totals.parquet",
         "quality_issues.parquet",
         "report.html",
         "run.parquet",

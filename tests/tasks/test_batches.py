@@ -184,7 +184,7 @@ def test_the_quick_ways_to_read_numbers_agree_with_the_slow_one(cells):
     quick, slow = numbers.scan_numbers(column), numbers._scan_text(*distinct(column))
     for mark in ".,":
         np.testing.assert_array_equal(quick.read(mark, np.nan), slow.read(mark, np.nan))
-    assert dataclasses.replace(quick.evidence, is_plain=True) == slow.evidence
+    assert dataclasses.replace(quick.evidence, is_plain=True, filled=0) == slow.evidence
 
 
 @settings(max_examples=40)

@@ -217,7 +217,8 @@ def test_the_users_own_expectations(tmp_path):
         ("expect_column_values_to_be_betwen", 'column = "cost"', "Did you mean 'expect_column_values_to_be_between'"),
         ("expect_column_values_to_be_unique", 'column = "cots"', "Did you mean 'cost'"),
         ("expect_column_values_to_be_unique", 'column = "cost", most = 1', "kwargs"),
-        ("expect_column_values_to_be_between", 'column = "asset_id", max_value = 1', "cannot run"),
+        ("expect_column_values_to_be_between", 'column = "date", max_value = 1', "cannot run"),
+        ("expect_column_values_to_be_between", 'column = "cost", max_value = { "$PARAMETER" = "x" }', "its value"),
     ],
 )
 def test_a_wrong_expectation_is_a_fault_of_the_study(tmp_path, kind, kwargs, message):

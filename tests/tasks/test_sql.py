@@ -77,3 +77,28 @@ def test_postgresql(tmp_path, postgres, waits, monkeypatch):
     with pytest.raises(econlife.InputError, match="authentication failed") as error:
         from_database(tmp_path, url, more=more)
     assert (waits, "wrong-password" in str(error.value)) == ([], False)
+
+
+def test_a_wrong_query_is_not_tried_again_whatever_words_it_holds(tmp_path, sqlite, waits):
+    with pytest.raises(econlife.InputError, match="timeout_hours"):
+        from_database(tmp_path, sqlite.replace("sqlite", "sqlite+aiosqlite"), "select timeout_hours from orders")
+    assert waits == []
+
+
+@pytest.mark.slow
+def test_postgresqls_own_ways(tmp_path, postgres, waits, monkeypatch):
+    import psycopg
+
+    url, password = postgres(ORDERS)
+    more = 'password_env = "FLEET_PASSWORD"'
+    monkeypatch.setenv("FLEET_PASSWORD", password)
+    with pytest.raises(econlife.InputError, match="timeout_hours"):
+        from_database(tmp_path, url, "select timeout_hours from orders", more)
+    assert waits == []
+    with psycopg.connect(url, password=password, autocommit=True) as connection:
+        connection.execute("drop database if exists old")
+        connection.execute("create database old encoding 'SQL_ASCII' locale 'C' template template0")
+    rows = ", ".join("('{}', '{}'::date, {})".format(*row.split(",")) for row in ORDERS.splitlines()[1:])
+    query = f"select *, 'infinity'::date as until from (values {rows}) as orders (asset_id, date, cost)"
+    old = url.replace("postgresql:", "postgresql+asyncpg:").rpartition("/")[0] + "/old"
+    assert_same_tables(from_database(tmp_path, old, query, more), review(tmp_path / "file"))

@@ -1,0 +1,1 @@
+"""`econlife init --from`: a study file for the user's own exports."""
