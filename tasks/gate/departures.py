@@ -1,5 +1,7 @@
 """Assets that the register marks as gone, with no date for it."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -14,13 +16,18 @@ from ..portfolio.wording import counted
 from ..schema import vocabulary
 from ..study.lines import Choice, ignoring
 from .ledger import Batch, Ledger
+from .unread import Unread, whole_column
 
+_OWN_STATUS = re.compile(
+    rf"^((asset|vehicle|unit|equipment|equip|fleet|current|life ?cycle) )?({vocabulary.STATUS.pattern}|sheet|dispos)"
+)
 _IN_USE_FLAGS = ("active", "is active", "in service", "in use", "current")
 
 
 def end_of_the_gone(batch: Batch, end: Floats, now: float, history: Ledger | None) -> Floats:
     """Each row's end of service. One that is gone left with its last cost record, and with none it is left out."""
     ledger = batch.ledger
+    _ask_about_dates(batch, end, now)
     for label in ledger.records.labels:
         gone, idle = _meanings(label)
         is_gone = label.has(batch.rows, gone) & np.isnan(end) & batch.alive
@@ -48,16 +55,37 @@ def end_of_the_gone(batch: Batch, end: Floats, now: float, history: Ledger | Non
     return end
 
 
+def _ask_about_dates(batch: Batch, end: Floats, now: float) -> None:
+    """An unread column may hold the day on which an asset left."""
+    for each in Unread(batch.ledger).columns if len(batch) else ():
+        if each.is_named(vocabulary.LEFT_SERVICE) and not each.is_named(vocabulary.PLANNED) and each.holds_dates:
+            column = whole_column(batch.rows, each)
+            has_left = batch.alive & np.isnan(end) & (in_years(column.days) < now)
+            if has_left.any():
+                row = int(has_left.argmax())
+                fact = f", column {each.header} holds {column.cell(row)}, but the asset counts as in service."
+                choices = [
+                    Choice("it left then", "columns", {"retired_date": each.header}),
+                    ignoring([each.header], "it did not"),
+                ]
+                batch.ledger.ask("doubtful_status", row, fact, choices)
+                return
+
+
 def _meanings(label: Label) -> tuple[list[str], list[str]]:
     """The values that mean gone, and those that may."""
     words = words_of(label.header).removeprefix("is ")
     if vocabulary.GONE.fullmatch(words):
         return label.saying(vocabulary.YES), []
+    if vocabulary.IDLE.fullmatch(words):
+        return [], label.saying(vocabulary.YES)
     if words in _IN_USE_FLAGS:
         return [], label.saying(vocabulary.NO)
     if any(word in words for word in ("plan", "propos", "method", "next", "previous", "acqui", "source")):
         return [], []
-    return label.saying(vocabulary.GONE), label.saying(vocabulary.IDLE) if label.is_named(vocabulary.STATUS) else []
+    is_status = label.is_named(_OWN_STATUS)
+    gone = label.saying(vocabulary.GONE) if is_status or label.saying(vocabulary.IN_USE) else []
+    return gone, label.saying(vocabulary.IDLE) if is_status else []
 
 
 def _last_records(history: Ledger | None, ids: pa.Array, now: float) -> Floats:

@@ -8,8 +8,9 @@ import pandas as pd
 from ..ingest.conversions import unit_of
 from ..ingest.labels import Label
 from ..ingest.profiles import MOST, rising_share
+from ..schema import vocabulary
 from ..study.errors import some_of
-from ..study.lines import Choice, ignoring, offer
+from ..study.lines import Choice, ignoring, offer, toml
 from .dating import Entries
 from .repeats import codes, group_of
 
@@ -27,7 +28,20 @@ def has_one_measure(entries: Entries) -> bool:
                 units = {value: value for value in label.values} if _parts_the_meters(entries, label) else units
             if len(set(units.values())) > 1:
                 return _tell(entries, label, units)
+            if len(units) < len(label.values) and label.is_named(vocabulary.UNIT_OF_USE):
+                _ask_about_units(entries, label)
     return True
+
+
+def _ask_about_units(entries: Entries, label: Label) -> None:
+    usual, other, *_ = label.values
+    example = toml({label.header: {other: 0.62}})
+    fact = (
+        f", column {label.header}: {some_of(label.values)} may be different units, and are taken as one. If 1 "
+        f"{other} is "
+        f"0.62 {usual}, write convert = {example}."
+    )
+    entries.ledger.ask("doubtful_column", label.first[other], fact, [ignoring([label.header], "they are one unit")])
 
 
 def _parts_the_meters(entries: Entries, label: Label) -> bool:

@@ -4,8 +4,12 @@ import numpy as np
 import pandas as pd
 
 from ...solvers.arrays import Ints
+from ..ingest.cells import words_of
 from ..ingest.profiles import MOST
+from ..ingest.records import Records
 from ..portfolio.wording import counted
+from ..schema import vocabulary
+from ..study.lines import Choice
 from .dating import Dated, Entries
 from .ledger import Marks, affected
 from .repeats import codes, group_of, sharing
@@ -15,6 +19,8 @@ _TELLING_ASSETS = 2_000
 _FEWEST_ORDERS = 3
 #: Where fewer of the orders with several lines have one amount throughout, lines are alike by chance: two tyres.
 _TELLING_SHARE = 0.3
+#: An export that repeats totals does so on more than this share of its orders.
+_USUAL_SHARE = 0.05
 
 
 def check_order_lines(entries: Entries) -> None:
@@ -33,29 +39,36 @@ def check_order_lines(entries: Entries) -> None:
         return
     orders, with_lines, with_one_amount = _habits(entries)
     is_the_rule = with_one_amount >= max(MOST * with_lines, _FEWEST_ORDERS)
-    header = " + ".join(records.parts[0].theirs("cost"))
+    header, number = " + ".join(records.parts[0].theirs("cost")), _unread_number(records)
     if not is_numbered:
-        if is_the_rule and with_one_amount >= _TELLING_SHARE * orders:
+        if is_the_rule and with_one_amount >= (_USUAL_SHARE if number else _TELLING_SHARE) * orders:
             fact = (
                 f", column {header}: {counted(found.rows, 'row')} repeat the asset, date and amount of another, as "
                 "if an "
                 "order's total stood on each of its lines. All count. If so, name the order's number in `columns` as "
                 "work_order_id, or the line's own amount as cost."
             )
-            ledger.ask("doubtful_column", found.first, fact)
-    elif is_the_rule and ledger.notes.severity("order_total_repeated") != "off":
+            choices = [Choice("each order counts once", "columns", {"work_order_id": number})] if number else []
+            ledger.ask("doubtful_column", found.first, fact, choices)
+    elif ledger.notes.severity("order_total_repeated") == "off":
+        return
+    elif is_the_rule and with_one_amount >= _USUAL_SHARE * orders:
         ledger.leave_out_where(repeats.__getitem__, "its order's amount, repeated")
-        number = records.text_at("work_order_id", np.array([found.first]))[0].as_py()
+        order = records.text_at("work_order_id", np.array([found.first]))[0].as_py()
         fact = (
-            f", column {header}: order {number} has the same amount on each of its rows, and so have all orders with "
+            f", column {header}: order {order} has the same amount on each of its rows, and so have all orders with "
             f"several. Each is counted once, which leaves out {counted(found.rows, 'row')}. If every row is a cost of "
             'its own, set order_total_repeated = "off" under [gate.rules].'
         )
         ledger.ask("order_total_repeated", found.first, fact)
-    elif not is_the_rule and with_one_amount >= _TELLING_SHARE * with_lines:
+    elif with_one_amount >= _TELLING_SHARE * with_lines:
         fault = "has the order number, asset, date and cost of another row. Both count; delete one if it is a copy."
         for batch in ledger.batches():
             batch.flag("repeated_order", repeats[batch], "work_order_id", fault)
+
+
+def _unread_number(records: Records) -> str | None:
+    return next((header for header in records.other_names if vocabulary.ORDER_NUMBER.search(words_of(header))), None)
 
 
 def _order_keys(dated: Dated, rows: Ints) -> list[Ints]:

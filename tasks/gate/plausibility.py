@@ -10,6 +10,7 @@ import pyarrow as pa
 from ...solvers.arrays import Bools, Floats, Ints
 from ..portfolio.price_levels import PriceLevels
 from ..portfolio.wording import amounts, either, sentence
+from ..study.errors import some_of
 from ..study.lines import Choice, offer
 from .dating import Dated, Entries
 from .ledger import Marks
@@ -28,6 +29,8 @@ _ORDINARY = 2
 _ABSURD_REBUILD = 2
 #: A year or a file with fewer amounts has no typical one.
 _FEWEST_AMOUNTS = 8
+#: In a year with fewer assets below zero, they may have had refunds.
+_FEWEST_TURNED = 4
 #: So many assets are enough to tell a meter from amounts used.
 _METERED_ASSETS = 2000
 #: A figure under this share of the one before has lost a digit, or is of a new meter. Use falls more gently.
@@ -130,11 +133,23 @@ def check_whole_history(totals: Totals) -> None:
         choice = Choice("spending is written as negative", "columns", {"cost": terms[0] if len(terms) == 1 else terms})
         message = f"In {ledger.records.parts[0].name}, most assets' costs add up to less than zero."
         ledger.about_table("implausible_costs", message + offer(ledger.name, ledger.records.source, [choice]))
+    elif len(turned := _years_with_turned_sign(history.amount)):
+        message = (
+            f"In {some_of(history.first_name + turned)}, most assets' costs are below zero, and in the other years "
+            "above. "
+            "Give spending one sign throughout."
+        )
+        ledger.about_table("implausible_costs", message)
     known = (years > 0) & (spent > 0) & ~np.isnan(register.purchase_cost)
     share = float(np.median(spent[known] / years[known] / register.purchase_cost[known])) if known.any() else 0.01
     if not 0.0002 <= share <= 2:
         message = f"A typical asset's yearly cost is {share:.3%} of its purchase cost. Are both in the same unit?"
         ledger.about_table("implausible_costs", message)
+
+
+def _years_with_turned_sign(amount: Floats) -> Ints:
+    below, above = np.count_nonzero(amount < 0, axis=0), np.count_nonzero(amount > 0, axis=0)
+    return np.flatnonzero((below > above) & (below >= _FEWEST_TURNED))
 
 
 def check_not_a_meter(totals: Totals) -> None:

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...solvers.arrays import Bools, Ints
+from ...solvers.arrays import Bools, Floats, Ints
 from ..ingest.dates import Precision
 from ..portfolio.arrow import distinct, flags
 from ..portfolio.price_levels import PriceLevels
@@ -24,6 +24,10 @@ from .reused_ids import own_ids
 from .rule_lists import apply_row_rules
 from .second_hand import when_new
 from .snapshots import latest_snapshots
+
+_EPOCHS = np.array(["1901-01-01", "1904-01-01", "1970-01-01"], dtype="datetime64[s]")
+#: So many years older than every other asset, on such a day, is no coincidence.
+_EPOCH_GAP_YEARS = 20
 
 
 def _classes(names: pa.ChunkedArray) -> tuple[list[str], Ints]:
@@ -44,6 +48,7 @@ def check_register(ledger: Ledger, as_of: dt.date, levels: PriceLevels, history:
     batch, now = ledger.whole(), end_of(as_of)
     held, written_price = batch.rows, batch.rows.numbers("purchase_cost")
     start, end = in_years(held.days("in_service_date")), in_years(held.days("retired_date")) + DAY
+    end = _without_epochs(batch, start, end)
     if "snapshot_date" in ledger.records.given:
         end, written_price = latest_snapshots(batch, end, now)
     doubt = np.array([0, 1 / 24, 1 / 8, 0.5, 1.5])[held.precision("in_service_date")]
@@ -113,6 +118,17 @@ def check_register(ledger: Ledger, as_of: dt.date, levels: PriceLevels, history:
         unjudged_columns=held.other_columns(unjudged),
         predecessor=None if named.predecessor is None else _positions(named.predecessor.take(rows), ids),
     )
+
+
+def _without_epochs(batch: Batch, start: Floats, end: Floats) -> Floats:
+    """The first day of a computer's calendar is a real one too. It stands for none where it cannot be meant."""
+    starts_at_epoch, ends_at_epoch = (
+        np.isin(batch.rows.days(name), _EPOCHS) for name in ("in_service_date", "retired_date")
+    )
+    oldest_other = np.fmin.reduce(start[~starts_at_epoch], initial=np.inf)
+    is_far_older = starts_at_epoch & (start + _EPOCH_GAP_YEARS < oldest_other) & np.isfinite(oldest_other)
+    batch.flag("missing_value", is_far_older, "in_service_date", "stands for no value. Put in the real one.")
+    return np.where(ends_at_epoch & (end < start), np.nan, end)
 
 
 def _positions(wanted: pa.ChunkedArray, ids: pa.Array) -> Ints:

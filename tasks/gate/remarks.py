@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 
+from ..ingest.cells import words_of
 from ..ingest.records import Records
 from ..portfolio.findings import Notebook
+from ..schema import vocabulary
 from ..study.errors import some_of
 from .ledger import Ledger
 
@@ -42,7 +44,13 @@ def name_unread_sheets(inputs: Mapping[str, Records], notes: Notebook) -> None:
         unread = [sheet for sheet in part.unread_sheets if (file, sheet) not in read and sheet not in ignored]
         if unread and file not in told and len(told) < _MOST_ALIKE:
             told.add(file)
-            notes.assume(name, f"Of {file}, no input reads the sheet{'s' * (len(unread) > 1)} {some_of(unread, 8)}.")
+            message = f"Of {file}, no input reads the sheet{'s' * (len(unread) > 1)} {some_of(unread, 8)}."
+            is_told = any(remark.rule == "unread_sheet" for remark in part.remarks) or inputs[name].source.sheet
+            if not is_told and any(vocabulary.OLD_SHEET.search(words_of(sheet)) for sheet in unread):
+                remedy = " If one holds earlier records, give it the same headers; if none does, list them in `ignore`."
+                notes.about_table("unread_sheet", name, message + remedy)
+            else:
+                notes.assume(name, message)
 
 
 def check_currencies(ledgers: Mapping[str, Ledger]) -> None:

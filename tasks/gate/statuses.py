@@ -18,6 +18,7 @@ from .ledger import Batch, Ledger, affected
 
 #: A column that is filled in for cancelled rows alone: a flag, a date or a reason.
 _MARKS_CANCELLED = re.compile(r"cancel|\bvoid|deleted|storn")
+_KIND_OF_DOCUMENT = re.compile(r"type|\bdoc|kind|version|scenario")
 _AMOUNTS = {"maintenance": "cost", "usage": "usage", "salvage": "value"}
 
 
@@ -27,6 +28,8 @@ def check_statuses(ledger: Ledger) -> None:
         if label.is_named(vocabulary.OTHER_STATUS) and not label.is_named(re.compile("order|work|job")):
             continue
         cancelled = label.saying(vocabulary.CANCELLED)
+        if not (label.is_named(vocabulary.STATUS) or label.saying(vocabulary.DONE)):  # where CAN may be Canada
+            cancelled = [value for value in cancelled if _MARKS_CANCELLED.search(value.lower())]
         if cancelled and len(cancelled) < len(label.counts):
             choice = Choice("they do not count", "where", {label.header: label.but(cancelled)})
             fact = f"is {cancelled[0]!r}"
@@ -81,8 +84,13 @@ def _check_unfinished(ledger: Ledger, label: Label, cancelled: Sequence[str]) ->
     is_status = label.is_named(vocabulary.STATUS) and (
         "stat" in label.header.lower().replace("state", "") or bool(done or open_)
     )
-    is_scenario = any(words_of(value).startswith("actual") for value in done)
-    if not (is_status or is_scenario) or is_of_assets or len(label.values) - len(cancelled) < 2:
+    if not is_status:  # it may be the kind of document, or of scenario
+        if any(words_of(value).startswith("actual") for value in done):
+            open_ = [value for value in label.values if value not in done]
+        else:
+            open_ = label.saying(vocabulary.NOT_YET_SPENT) if label.is_named(_KIND_OF_DOCUMENT) else []
+        done = [value for value in label.values if value not in open_]
+    if not (is_status or (open_ and done)) or is_of_assets or len(label.values) - len(cancelled) < 2:
         return
     doubtful = [value for value in label.values if value not in (*done, *cancelled)]
     wanted = label.but([*(doubtful if done else open_ or doubtful[1:]), *cancelled])

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pyarrow as pa
 
 from ...solvers.arrays import Bools, Floats
 from ..ingest.arithmetic import agree, is_money, made_of, sign_of
@@ -17,6 +18,9 @@ from .unread import Unread
 
 #: A part is no larger than its whole on this share of the rows. The rest may be credits and slips.
 _WITHIN_SHARE = 0.97
+_FEWEST_FIGURES = 3
+#: Work by others is often booked beside a shop's own cost, and not within it.
+_BY_OTHERS = r"sublet|outside|external|commercial"
 
 
 def check_unread_amounts(ledger: Ledger) -> None:
@@ -42,6 +46,8 @@ def check_unread_amounts(ledger: Ledger) -> None:
         for each in amounts
         if _may_change_cost(each, cost, words, each.at in parts, "cost" in records.source.columns)
     ]
+    if not doubtful and "cost" not in records.source.columns:
+        doubtful = [each for each in numeric if _is_unnamed_amount(each, cost, numeric)]
     if doubtful:
         _ask_about_amounts(unread, doubtful, theirs, cost)
     elif not parts:
@@ -51,6 +57,20 @@ def check_unread_amounts(ledger: Ledger) -> None:
             ledger.notes.assume(ledger.name, message)
 
 
+def _is_unnamed_amount(column: Profile, cost: Floats, numeric: Sequence[Profile]) -> bool:
+    """Whatever its name, it is money if it is the cost plus other amounts, or stands just where the cost is zero."""
+    if column.is_named(vocabulary.NOT_SPENT, vocabulary.USE, vocabulary.METER):
+        return False
+    has_figure, is_free = np.nan_to_num(column.numbers) != 0, np.nan_to_num(cost) == 0
+    if has_figure.sum() >= _FEWEST_FIGURES and np.mean(is_free[has_figure]) >= MOST:
+        return not has_figure.all()
+    others = [each for each in numeric if each is not column]
+    own = Profile("", -1, pa.chunked_array([cost]))
+    terms = made_of(column.numbers, [own, *others], own)
+    added = [each for each in others for term in terms if each.at in term.positions]
+    return len(terms) > 1 and any(each.is_named(vocabulary.RESOURCE, vocabulary.KIND_OF_WORK) for each in added)
+
+
 def _may_change_cost(other: Profile, cost: Floats, cost_words: str, is_its_part: bool, is_set: bool) -> bool:
     # Parts of one split add up, whatever the figures happen to do: "Repair Cost" may equal "PM Cost" + "Tire Cost".
     for split in (vocabulary.KIND_OF_WORK, vocabulary.RESOURCE):
@@ -58,6 +78,8 @@ def _may_change_cost(other: Profile, cost: Floats, cost_words: str, is_its_part:
             return True
     if is_its_part:
         return False
+    if other.is_named(_BY_OTHERS) and not vocabulary.TOTAL.search(cost_words):
+        return True
     if other.is_named(vocabulary.CREDIT):
         return "net" not in cost_words.split()
     is_larger = np.abs(np.nan_to_num(other.numbers)) > np.abs(np.nan_to_num(cost)) + 0.011
@@ -70,7 +92,8 @@ def _may_change_cost(other: Profile, cost: Floats, cost_words: str, is_its_part:
 def _ask_about_amounts(unread: Unread, doubtful: Sequence[Profile], theirs: Sequence[str], cost: Floats) -> None:
     headers = [each.header for each in doubtful]
     row = int(np.argmax(np.nan_to_num(doubtful[0].numbers) != 0))
-    totals = [each for each in doubtful if each.is_named(vocabulary.TOTAL)]
+    exceed = [each for each in doubtful if np.all(np.abs(np.nan_to_num(each.numbers)) >= np.abs(np.nan_to_num(cost)))]
+    totals = [each for each in doubtful if each.is_named(vocabulary.TOTAL) or (each in exceed and not is_money(each))]
     added = [f"{'-' * (sign_of(each) < 0)}{each.header}" for each in doubtful if each not in totals]
     choices = [Choice("it is the whole cost", "columns", {"cost": each.header}) for each in totals]
     if added:

@@ -40,8 +40,8 @@ def require_columns(
     is_weak = {ours: not best or not best[0].strength for ours, best in options.items()}
     by_name = [choice for choice in from_names if is_weak.get("date" if choice.meaning == "year" else choice.meaning)]
     if by_name:
-        choice = Choice(f"takes {by_name[0].meaning} from the name", by_name[0].key, by_name[0].value)
-        raise InputError(message + offer(table.name, source, [choice]))
+        choices = [Choice(f"takes {each.meaning} from the name", each.key, each.value) for each in by_name]
+        raise InputError(message + offer(table.name, source, choices))
     message += offer(table.name, source, _choices(options)) if any(options.values()) else ""
     for ours in (ours for ours, best in options.items() if not best):
         message += f"\nNo column looks like {ours}. {_remedy(ours)}"

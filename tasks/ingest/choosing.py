@@ -10,7 +10,7 @@ from ..schema import vocabulary
 from ..study.errors import some_of
 from ..study.lines import Choice, ignoring, offer
 from .arithmetic import agree, is_money, made_of
-from .cells import Cells, positions_of
+from .cells import Cells, header_key, positions_of
 from .formulas import Term, described
 from .guessing import guesses, total_among
 from .matching import Match, Matcher
@@ -23,6 +23,7 @@ from .spread import pattern_of
 _HOURS_A_JOB = 40
 #: So many lines of orders with several show how they are written.
 _FEWEST_LINES = 4
+_YEAR_DAYS = 366
 
 #: By the headers of an input's earlier files: that of the cost, and those of the amounts that it explains.
 CostsChosen: TypeAlias = dict[frozenset[str], tuple[str, list[str]]]
@@ -41,9 +42,11 @@ class Chooser:
     def choose(self) -> None:
         table = self.matcher.table.name
         self._settle_twins()
+        self._prefer_figures()
         if table in ("maintenance", "usage"):
             self._prefer_periods()
             self._prefer_date_to_model_year()
+            self._prefer_date_to_stamp()
             self._name_unread_periods()
         if table == "maintenance" and not self.found.spread:
             self._choose_cost()
@@ -70,6 +73,35 @@ class Chooser:
             first, *others = sorted((self.columns[at] for at in positions), key=lambda each: each.header)
             if first.filled.any() and all(each.text.equals(first.text) for each in others):
                 self.found.take(ours, first.at)
+
+    def _prefer_figures(self) -> None:
+        """Under our own name for a figure may stand its kind, as in Meter = "Primary" beside "Reading"."""
+        for ours in list(self.found.columns):
+            own, is_figure = self._ours(ours), self.matcher.table.column(ours).kind in ("amount", "number")
+            if own and is_figure and not self.matcher.is_set(ours):
+                named = [
+                    e for e in self._free if header_key(e.header) in self.matcher.aliases[ours] and e.holds_numbers
+                ]
+                if len(named) == 1 and own.filled.any() and np.isnan(own.numbers).all():
+                    self.found.take(ours, named[0].at)
+
+    def _prefer_date_to_stamp(self) -> None:
+        """A date that all of an asset's many rows share may be the day of the export."""
+        date, ids = self._ours("date"), self._ours("asset_id")
+        if not date or not ids or self.matcher.is_set("date") or not steady_share(ids.codes, date.codes) >= MOST:
+            return
+        dated = [e for e in self._free if e.holds_dates and steady_share(ids.codes, e.codes) < MOST]
+        dated = [e for e in dated if np.nanmax(e.days) - np.nanmin(e.days) > np.timedelta64(_YEAR_DAYS, "D")]
+        ranked = guesses(self.matcher.table.column("date"), dated)
+        best = [
+            e for e in dated for guess in ranked if guess.theirs == e.header and guess.strength == ranked[0].strength
+        ]
+        if len(best) == 1:
+            self.found.take("date", best[0].at)
+            self._remark(f": {date.header} never changes within an asset, so {best[0].header} is read as the date.")
+        elif best:
+            self.found.drop("date")
+            self.found.rivals["date"] = [each.at for each in best]
 
     def _prefer_periods(self) -> None:
         """Beside one column a period, a "Year" is the model's and a "Total" is the sum of the periods."""
@@ -116,15 +148,19 @@ class Chooser:
             self._remark(f": a period's {spread.amount} is the sum of its columns, such as {parts}.")
         covered = {period.year for label in spread.columns if (period := period_of(label))}
         read = np.nansum([self.columns[at].numbers for at in spread.positions], axis=0)
+        are_parts = all(self.columns[at].is_named(vocabulary.RESOURCE) for at in spread.positions)
         subjects = (vocabulary.USE, vocabulary.METER) if spread.amount == "cost" else (vocabulary.MONEY,)
         for each in self._free:
             period = period_of(each.header)
             is_gap = period.year not in covered if period else each.is_named(r"\bytd\b|(this|current) year")
-            is_other = period is not None and spread.amount == "cost" and is_money(_renamed(each, period.rest))
+            is_amount = period is not None and (are_parts or is_money(_renamed(each, period.rest)))
+            is_other = is_amount and spread.amount == "cost" and not each.is_named(r"count|orders|\bno\b")
             is_own_subject = not each.is_named(*subjects, "budget|target|\\bplan\\b")
             if not ((is_gap or is_other) and is_own_subject and each.holds_numbers and np.nansum(each.numbers)):
                 continue
-            if np.mean(agree(each.numbers, read)) >= MOST or (not is_gap and self._is_within_period(each)):
+            if np.mean(agree(each.numbers, read)) >= MOST or (
+                not is_gap and not are_parts and self._is_within_period(each)
+            ):
                 continue
             row = int(np.argmax(np.nan_to_num(each.numbers) != 0))
             patterns = [*dict.fromkeys(pattern_of(self.sample.headers[at]) for at in (*spread.positions, each.at))]

@@ -25,7 +25,10 @@ _FLAGS = {
 }
 #: "N/A" is no id and no class. Each is listed in its usual cases, which spares a pass to lower them all.
 _NO_NAME = pa.array(
-    sorted({case(word) for word in NULL_WORDS[1:] for case in (str, str.upper, str.title)} - {"Nat", "Nan"} | {"NaN"})
+    sorted(
+        {case(word) for word in (*NULL_WORDS[1:], "(blank)") for case in (str, str.upper, str.title)} - {"Nat", "Nan"}
+        | {"NaN"}
+    )
 )
 _PERCENT_SIGN = {"fraction": 0.01, "percent": 1.0}
 

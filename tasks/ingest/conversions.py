@@ -10,7 +10,7 @@ from ..portfolio.wording import counted
 from ..schema import vocabulary
 from ..study.errors import InputError, did_you_mean, some_of
 from ..study.lines import ignoring, offer, toml
-from .cells import words_of
+from .cells import header_key, words_of
 from .labels import Label, label_named
 from .records import Records
 from .remarks import Remark
@@ -98,9 +98,11 @@ def _check_one_currency(records: Records, labels: Sequence[Label]) -> None:
     theirs = [text for part in records.parts for name in _amounts(records) for text in part.theirs(name)]
     if all(vocabulary.CONVERTED.search(words_of(text)) or " * " in text for text in theirs):
         return
+    if any(header_key(label.header) == "currency" and len(label.values) == 1 for label in labels):
+        return  # that is the amounts' own, whatever a vendor's is
     for label in labels:
         by_name = {value.upper() for value in label.values} if label.is_named(vocabulary.CURRENCY) else set()
-        is_of_codes = all(value.isalpha() for value in by_name)
+        is_of_codes = not any(letter.isdigit() for value in by_name for letter in value)
         if len(_currencies(label.values) or (by_name if is_of_codes else ())) > 1:
             usual, other, *_ = label.values
             example = toml({label.header: {other: 0.5}})
@@ -139,8 +141,8 @@ def _credits(records: Records, label: Label) -> tuple[dict[str, float], Remark] 
     credits = label.saying(vocabulary.CREDIT_ROW)
     if label.is_named(vocabulary.SIGN) and letters in ({debit, credit} for debit, credit in _SIGN_LETTERS.items()):
         credits = [value for value in label.values if value.lower() in _SIGN_LETTERS.values()]
-    elif "cr" in letters and not label.saying(vocabulary.DEBIT_ROW):  # a code for corrective work, say
-        return None
+    elif "cr" in letters and len(credits) + len(label.saying(vocabulary.DEBIT_ROW)) < len(label.values):
+        return None  # a code for corrective work, say
     if not credits or len(credits) == len(label.values):
         return None
     for rows in map(records.rows, records.batches(records.batch_rows)):

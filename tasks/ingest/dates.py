@@ -44,6 +44,8 @@ _TIME = (
     r"(?i)(?:[T ]|, | at ) *[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)? ?(?:[ap]\.?m\.?)? ?(?:Z|UTC|GMT)? ?"
     r"(?:[+-][0-9]{1,2}(?::?[0-9]{2})?)? ?(?:[(\[]?(?:[a-z]{1,4}[tz]|msk|[a-z]+/[a-z_/]+|[a-z ]+ time)[)\]]?)?$"
 )
+# As Oracle writes it: 02.15.00.000000 PM.
+_DOTTED_TIME = r" [0-9]{2}\.[0-9]{2}\.[0-9]{2}(?:[.,][0-9]+)?(?: [AP]M)?$"
 # As in "Sat Jan 11 14:05:00 EST 2020".
 _TIME_BEFORE_YEAR = r" [0-9]{1,2}:[0-9]{2}:[0-9]{2}(?: [A-Z]{2,5}| [+-][0-9]{4})?( [0-9]{4})$"
 # The fraction of a serial number, and the end of 20240315093000.
@@ -234,7 +236,7 @@ def scan_dates(column: pa.ChunkedArray, latest_year: int, days_from_1904: bool =
         column = clean_text(column)
     cells, position = distinct(pc.fill_null(column, "" if is_text(column) else dt.date(9999, 12, 31)))
     text = pc.replace_substring_regex(clean_text(pa.chunked_array([cells])), _TIME, "")
-    text = pc.replace_substring_regex(text, _TIME_BEFORE_YEAR, r"\1")
+    text = pc.replace_substring_regex(text, f"{_TIME_BEFORE_YEAR}|{_DOTTED_TIME}", r"\1")
     cells, among = distinct(pc.replace_substring_regex(text, _TIME_IN_DIGITS, r"\1\2"))
     texts: list[str] = cells.to_pylist()
     if days_from_1904:

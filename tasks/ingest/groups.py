@@ -43,7 +43,7 @@ def unmerged(cells: Cells, found: Match, amounts: Collection[int], left_out: Cou
 
 def names_each_asset_once(sample: Cells, id_at: int, values: Sequence[int]) -> bool:
     """Whether the records with no id belong to the asset named above them. `values` are the columns of a record."""
-    ids = clean_text(sample.columns[id_at])
+    ids = _without_dittos(sample.columns[id_at])
     is_record = ~np.logical_or.reduce([_all_blank(sample, [at]) for at in values])
     is_named = flags(pc.not_equal(ids, "")) & ~_is_total(ids)
     if not is_record.any() or not is_named.any() or np.argmax(is_named) > np.argmax(is_record):
@@ -66,7 +66,7 @@ def filled_down(
         # A record is never taken for a total: it has every value.
         is_total &= np.logical_or.reduce([_all_blank(cells, [at]) for at in values])
         for at in positions:
-            text = clean_text(cells.columns[at])
+            text = _without_dittos(cells.columns[at])
             is_heading |= is_empty & flags(pc.not_equal(text, ""))
             own = pc.if_else(is_total, None, blank_as_null(text)).combine_chunks()
             filled = pc.fill_null_forward(pa.concat_arrays([pa.array([above[at]], pa.string()), own]))
@@ -74,6 +74,10 @@ def filled_down(
             cells = cells.changed(at, as_text(pc.if_else(is_empty | is_total, text, filled[1:])))
         cells, is_heading = leave_out(cells, is_total, left_out, "totals"), is_heading[~is_total]
         yield leave_out(cells, is_heading, left_out, "group headings")
+
+
+def _without_dittos(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    return pc.replace_substring_regex(clean_text(column), r"""(?i)^("|''|〃|”|ditto|do\.)$""", "")
 
 
 def _is_total(text: pa.ChunkedArray) -> Bools:

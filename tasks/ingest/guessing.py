@@ -15,6 +15,11 @@ from .profiles import Profile
 
 #: A column in which more than this share of the rows differ is no class.
 _CLASS_SHARE = 0.6
+_SCALES = {
+    r"(?<![0-9])000s?\b|thousand|\bk[$€£]|[$€£]k|\b[kt](eur|usd)": 1000,
+    r"million": 1_000_000,
+    r"\bcents\b|pence": 0.01,
+}
 
 
 @dataclass(frozen=True)
@@ -34,8 +39,16 @@ def guesses(column: Column, free: Sequence[Profile]) -> list[Guess]:
         if each.header and not each.is_named(against) and _fits(column, each):
             rank = next((at for at, words in enumerate(speak_for) if re.search(words, each.words)), len(speak_for))
             if each.header not in (guess.theirs for guess in found):
-                found.append(Guess(each.header, each.examples(), len(speak_for) - rank))
+                found.append(
+                    Guess(_scaled(each) if column.is_money else each.header, each.examples(), len(speak_for) - rank)
+                )
     return sorted(found, key=lambda guess: (-guess.strength, str(guess.theirs)))
+
+
+def _scaled(column: Profile) -> str:
+    """Its header may say that it is in thousands, or in cents."""
+    factor = next((factor for words, factor in _SCALES.items() if column.is_named(words)), None)
+    return f"{factor} * {column.header}" if factor else column.header
 
 
 def _fits(column: Column, each: Profile) -> bool:

@@ -23,7 +23,7 @@ from .finding import find_files
 from .inflation_layouts import layout_score, read_inflation
 from .labels import labels_of
 from .matching import Matcher
-from .names import matched, pattern_for
+from .names import matched, pattern_for, patterns_for
 from .parquet_files import parquet_cells
 from .parts import read_part
 from .periods import period_of
@@ -75,7 +75,7 @@ def _from_names(names: Sequence[str]) -> list[Choice]:
     pattern = pattern_for(names, "year")
     are_years = all(period_of((matched(pattern, name) or {}).get("year", "")) for name in names)
     key = "year" if are_years else "asset_id"
-    return [Choice(key, "path", pattern_for(names, key))]
+    return [Choice(key, "path", pattern) for pattern in patterns_for(names, key)]
 
 
 @dataclass(frozen=True)

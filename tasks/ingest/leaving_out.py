@@ -14,8 +14,13 @@ from .cells import Cells, clean_text, is_blank
 # Narrow on purpose: a total that is missed shows as a bad row, but an asset taken for a total would vanish.
 TOTAL = r"(?i)^(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|average)(?:$|:| \(| (?:for|of|all)\b)|\btotals?:?$"
 _FOOTER = (
-    r"(?i)^(?:#[^0-9]|\*|[-=_]{3}|(?:source|notes?|page|end of|report|printed|generated|exported|created)\b|"
+    r"(?i)^(?:#[^0-9]|\*|[-=_`]{3}|(?:source|notes?|page|end of|report|printed|generated|exported|created)\b|"
     r"\(?[0-9,]+ (?:rows?|records?)\b)"
+)
+
+_UNIT = (
+    r"(?i)^[(\[]?(in )?([$€£%#]|usd|eur|gbp|chf|km|mi(les)?|h(rs|ours)?|y(ea)?rs?|"
+    r"[dmy]{1,4}([-/.][dmy]{1,4}){0,2})[)\]]?$"
 )
 
 
@@ -43,6 +48,7 @@ def leave_out_furniture(
         "repeated headers": np.logical_and.reduce([flags(pc.equal(texts[at], cells.headers[at])) for at in own]),
         "notes": flags(pc.match_substring_regex(first, _FOOTER)) & (filled <= 2) & (filled < len(own)),
     }
+    kinds["units"] = np.asarray(sum(flags(pc.match_substring_regex(text, _UNIT)) for text in texts.values()) == filled)
     furniture = np.zeros(len(cells.rows), dtype=bool)
     for why, mask in kinds.items():
         new = suspects[mask & ~furniture[suspects]]

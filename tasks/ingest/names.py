@@ -51,6 +51,14 @@ def pattern_for(names: Sequence[str], key: str) -> str:
     return f"{start}{{{key}}}{end}"
 
 
+def patterns_for(names: Sequence[str], key: str) -> list[str]:
+    """That one, and another where letters that all share may be no part of the value: van101.csv."""
+    pattern = pattern_for(names, key)
+    start, _, end = pattern.partition(f"{{{key}}}")
+    letters = re.sub(r"[0-9].*", "", _common_start([name[len(start) :] for name in names]))
+    return list(dict.fromkeys([pattern, f"{start}{letters}{{{key}}}{end}"]))
+
+
 def _common_start(texts: Sequence[str]) -> str:
     first, last = min(texts), max(texts)
     return first[: next((at for at, letter in enumerate(first) if letter != last[at]), len(first))]

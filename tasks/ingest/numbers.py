@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from ...solvers.arrays import Bools, Floats, Ints
 from ..portfolio.arrow import distinct, flags
 from ..portfolio.wording import blank_as_null
-from ..schema.vocabulary import SAME_CURRENCY
+from ..schema.vocabulary import CURRENCY_CODES, SAME_CURRENCY
 from .cells import NATIVE, SPACES, as_text, is_blank
 
 _CURRENCY = (
@@ -21,9 +21,14 @@ _CURRENCY = (
 )
 #: Any other sign or unit, such as "Ft" or "km". It counts only if it is the whole column's. Not so "k" for thousands.
 _WORD = r"(?:\pL{1,4}[./]?\p{Sc}?|\p{Sc})"
+_CODES = "|".join(CURRENCY_CODES)
 _NO_UNIT = r"(?i)^(?:[kmbt](?:\p{Sc}|eur|usd|gbp|chf|sek|kr)?|mn|mm|bn|mio|mln|mil|mill|mrd|tsd|tys|lakh|dr|to|e)\.?$"
+#: "480,-" and "480/-" have no cents, and "480 DR" is a debit. None is negative.
+_NO_CENTS = r"([0-9])(?:[.,/]--?| ?(?:DR|Dr))( .{1,4})?$"
+_TIDIED = ((f"[{SPACES}]+", " "), ("[−–]", "-"), ("[’ʼ]", "'"), (r"""^'|^="|"$""", ""), (_NO_CENTS, r"\1\2"))
 _SHAPE = (
-    rf"^(?P<open>\()? ?(?P<sign>[-+])? ?(?:(?P<before>{_CURRENCY})|(?P<word_before>{_WORD} |\p{{Sc}}|R[Mp]?|S/))? *"
+    rf"^(?P<open>\()? ?(?P<sign>[-+])? ?"
+    rf"(?:(?P<before>{_CURRENCY})|(?P<word_before>{_WORD} |\p{{Sc}}|R[Mp]?|S/|{_CODES}))? *"
     r"(?P<inner>[-+(])? ?"
     r"(?P<body>[0-9][0-9.,' ]*?|[.,][0-9]+|-)(?P<exponent>[eE][-+]?[0-9]{1,3})? ?(?P<percent>%)?"
     rf"(?P<shut>\))? ?(?:(?P<after>{_CURRENCY})|(?P<credit>CR)|(?P<word_after>{_WORD}))? ?"
@@ -190,7 +195,7 @@ def _scan_text(cells: pa.Array, position: Ints) -> Numbers:
     blank = is_blank(text)
     if (wide := pc.match_substring_regex(text, "^[！-～￥]+$")).true_count:  # as East Asian keyboards type digits
         text = pc.if_else(wide, pc.utf8_normalize(text, "NFKC"), text)
-    for pattern, plain in ((f"[{SPACES}]+", " "), ("[−–]", "-"), ("[’ʼ]", "'"), (r"""^'|^="|"$""", "")):
+    for pattern, plain in _TIDIED:
         text = pc.replace_substring_regex(text, pattern, plain)
     parts = pc.extract_regex(text, _SHAPE)
 

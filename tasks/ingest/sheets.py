@@ -17,7 +17,7 @@ from .cells import header_key, words_of
 from .dates import Precision
 from .headers import COMPLETE, HEAD_ROWS, Header, HeaderScore, find_header
 from .matching import Matcher
-from .names import matched, pattern_for
+from .names import matched, patterns_for
 from .periods import period_of
 from .records import Part, Records
 from .remarks import Remark
@@ -126,7 +126,7 @@ def read_sheets(book: Workbook, matcher: Matcher, score: HeaderScore, read: Shee
 def _from_names(sheets: Sequence[Sheet]) -> list[Choice]:
     names = [sheet.name for sheet in sheets]
     key = "year" if all(map(period_of, names)) else "asset_id"
-    return [Choice(key, "sheet", pattern_for(names, key))] if len(names) > 1 else []
+    return [Choice(key, "sheet", pattern) for pattern in patterns_for(names, key)] if len(names) > 1 else []
 
 
 def _chosen(book: Workbook, matcher: Matcher, sheets: Sequence[Sheet], read: SheetReader) -> list[Part]:

@@ -20,6 +20,8 @@ UNKNOWN = -1
 NOT_IN_USE = -2
 #: A sample of this many assets gives a class's shares to within about 1%.
 _SAMPLE_ASSETS = 10_000
+#: A spreadsheet keeps this many digits of a number.
+_EXPONENT_DIGITS = 15
 
 
 @dataclass(frozen=True)
@@ -113,7 +115,11 @@ class Register:
 
 def loose_ids(ids: pa.Array) -> pa.Array:
     """As a spreadsheet would leave them: without case, leading zeros or a decimal part."""
-    text = pc.replace_substring_regex(pc.utf8_lower(ids), r"^([0-9]+)[.,]00?$|^([0-9]{1,3}),([0-9]{3})$", r"\1\2\3")
+    text = pc.utf8_lower(ids if pc.all(pc.string_is_ascii(ids)).as_py() else pc.utf8_normalize(ids, "NFKC"))
+    # An exponent is undone only if it kept every digit: 1.23e+02 is 123, but 1.23e+11 is any of a billion ids.
+    for digits in range(1, _EXPONENT_DIGITS) if pc.any(pc.match_substring(text, "e+")).as_py() else ():
+        text = pc.replace_substring_regex(text, rf"^([1-9])[.,]([0-9]{{{digits}}})0*e\+0?{digits}$", r"\1\2")
+    text = pc.replace_substring_regex(text, r"^([0-9]+)[.,]00?$|^([0-9]{1,3}),([0-9]{3})$", r"\1\2\3")
     return pc.replace_substring_regex(text, r"^0+([0-9]+)$", r"\1")
 
 

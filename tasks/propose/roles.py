@@ -5,13 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..ingest.cells import clean_text, words_of
 from ..ingest.dates import MONTHS
 from ..ingest.guessing import guesses
-from ..ingest.names import matched, pattern_for
+from ..ingest.names import matched, pattern_for, patterns_for
 from ..ingest.profiles import MOST, rising_share
 from ..portfolio.register import loose_ids
 from ..schema import vocabulary
@@ -22,6 +23,7 @@ from .tables import Table
 
 _REGISTER_NAME = re.compile(r"asset|fleet|regist|equip|vehicle|invent|machine|plant")
 _INFLATION = re.compile(r"\bcpi|inflat|price index|\b(hicp|ppi|rpi)\b|deflator|consumer price")
+_OTHER_COSTS = re.compile(r"fuel|toll|insur|wash|fine|parking|budget")
 _DRIVE = re.compile(r"(?i)ice|[pbh]*ev|diesel|petrol|gas(oline)?|electric|hybrid|cng|lpg")
 #: The strength of a guess by a word such as "sale", and by one such as "value".
 _SALE, _VALUATION = 3, 2
@@ -162,10 +164,11 @@ def _id_from_name(fit: Fit, tables: Sequence[Table], ids: pa.Array | None) -> No
     alike = [t for t in tables if t.layout == fit.table.layout and (key == "path" or t.path == fit.table.path)]
     if ids is None or len(alike) < 2:
         return
-    pattern = pattern_for([getattr(table, key) for table in alike], "asset_id")
-    own = (matched(pattern, getattr(fit.table, key)) or {}).get("asset_id", "")
-    if pc.is_in(loose_ids(pa.array([own])), ids)[0].as_py():
-        fit.settings[key], fit.evidence["asset_id"], fit.missing = pattern, "the names are ids of the register", []
+    for pattern in patterns_for([getattr(table, key) for table in alike], "asset_id"):
+        own = (matched(pattern, getattr(fit.table, key)) or {}).get("asset_id", "")
+        if pc.is_in(loose_ids(pa.array([own])), ids)[0].as_py():
+            fit.settings[key], fit.evidence["asset_id"], fit.missing = pattern, "the names are ids of the register", []
+            return
 
 
 def _as_meter_if_it_rises(usage: Fit, is_beside_costs: bool) -> Fit:
@@ -197,10 +200,19 @@ def _as_meter_if_it_rises(usage: Fit, is_beside_costs: bool) -> Fit:
 def _joined(fits: list[Fit], register: Fit | None) -> tuple[Fit, list[Table]]:
     """The best fit, with the path of every table that is read in the same way; and those tables."""
 
-    def rank(fit: Fit) -> tuple[bool, bool, bool, bool, int, int]:
+    def rank(fit: Fit) -> tuple[bool, bool, bool, bool, bool, int, int, int]:
         is_own_table = register is None or fit.table is not register.table or fit is register
         rows = sum(len(other.table.cells.rows) for other in fits if other.table.layout == fit.table.layout)
-        return fit is register, fit.is_on, fit.has_known_ids, is_own_table, -len(fit.missing), rows
+        return (
+            fit is register,
+            fit.is_on,
+            fit.has_known_ids,
+            is_own_table,
+            not _OTHER_COSTS.search(fit.table.words),
+            -len(fit.missing),
+            rows,
+            len(fit.table.cells.rows),
+        )
 
     best = max(fits, key=rank)
     alike = [fit for fit in fits if _is_read_alike(fit, best)]
@@ -221,9 +233,7 @@ def _joined(fits: list[Fit], register: Fit | None) -> tuple[Fit, list[Table]]:
         best.settings.pop("sheet", None)
         alike = [fit for fit in fits if fit.table.path == best.table.path]
     if rest := [fit.table.name for fit in fits if fit not in alike]:
-        best.questions.append(
-            f"{some_of(rest)} could hold {best.input} too, in another layout, and is not read. Is it needed?"
-        )
+        best.questions.append(f"{some_of(rest)} could hold {best.input} too, and is not read. Is it needed?")
     return best, tables
 
 
@@ -237,8 +247,25 @@ def _is_read_alike(fit: Fit, best: Fit) -> bool:
     is_one_book = fit.table.sheet is None or fit.table.path == best.table.path or fit.table.sheet == best.table.sheet
     shares_headers = 2 * len(fit.table.layout & best.table.layout) >= len(best.table.layout)
     return (
-        best.input != "inflation" and fit.settings == best.settings and is_same_kind and is_one_book and shares_headers
+        best.input != "inflation"
+        and fit.settings == best.settings
+        and is_same_kind
+        and is_one_book
+        and shares_headers
+        and not _is_another_ledger(fit, best)
     )
+
+
+def _is_another_ledger(fit: Fit, best: Fit) -> bool:
+    """Files of the same assets and years, under names that differ in more than a number: repairs, and fuel."""
+    names = {re.sub(r"[0-9]", "", each.table.words) for each in (fit, best)}
+    ids = [each.found.get("asset_id") for each in (fit, best)]
+    times = [each.found.get("date") or each.found.get("year") for each in (fit, best)]
+    if len(names) == 1 or not (ids[0] and ids[1] and times[0] and times[1] and times[1].holds_times) or fit.table.sheet:
+        return False
+    first, last = np.nanmin(times[1].days), np.nanmax(times[1].days)
+    is_same_time = np.mean((times[0].days >= first) & (times[0].days <= last)) > 0.5
+    return bool(is_same_time and pc.any(pc.is_in(ids[0].text, pc.unique(ids[1].text))).as_py())
 
 
 def _one_pattern(paths: list[str]) -> str | list[str]:

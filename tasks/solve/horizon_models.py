@@ -127,7 +127,7 @@ def _technology_problem(fleet: Fleet, costs: Costs, ages: Ages, new_life: Ints, 
     centred = years - np.sum(weight * years, axis=1, keepdims=True) / weight.sum(axis=1, keepdims=True)
     log_rho = np.sum(weight * centred * np.log(running), axis=1) / np.sum(weight * centred**2, axis=1)
     rho = 1 + classes.typed.running_cost_growth[of].otherwise(np.expm1(np.clip(log_rho, -0.5, 0.5)))
-    kept = np.minimum(pick(costs.new_salvage, life) / costs.price, 1) ** (1 / life)
+    kept = np.clip(pick(costs.new_salvage, life) / costs.price, 0, 1) ** (1 / life)
     discount = alpha ** (years - 1) * used
     first_year = np.sum(running * discount, axis=1) / np.sum(rho[:, None] ** (years - 1) * discount, axis=1)
     paid = economy.discounting(1).payment[0]  # the paper pays at the start of a period

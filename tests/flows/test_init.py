@@ -100,3 +100,10 @@ def test_check_and_the_report_give_the_totals_by_year_and_the_findings_in_words(
     assert all(f"{cost:,.2f}" in text for cost in CLEAN.values() for text in (checked, report))
     assert all("1 asset has no in-service date" in text for text in (checked, summary, report))
     assert "missing_value" not in summary + report
+
+
+def test_fuel_is_not_added_to_repairs_unasked(proposed):
+    result, _, said = proposed(
+        {"fleet.csv": register(), "fuel.csv": orders().assign(Cost=800), "repairs.csv": orders()}
+    )
+    assert (result.costs, "fuel.csv could hold maintenance too" in said) == (CLEAN, True)

@@ -268,3 +268,9 @@ def test_orders_with_a_meter_and_no_date(tmp_path):
         tmp_path, assets=assets, maintenance=orders().drop(columns="Date").assign(SMR=hours.round())
     ).following()
     assert (result.costs, "hours_now" in result.said, "1,50" in result.said) == (CLEAN, True, True)
+
+
+def test_a_row_of_units_and_ids_that_became_numbers(tmp_path):
+    table = orders().assign(Unit=orders()["Unit"].map("{:.2E}".format)).to_csv(index=False)
+    result = outcome(tmp_path, maintenance=table.replace("Cost\n", "Cost\n,yyyy-mm-dd,($)\n"))
+    assert (result.costs, result.warned) == (CLEAN, "")

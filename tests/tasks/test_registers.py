@@ -168,3 +168,9 @@ def test_a_word_of_its_label_chooses_a_series(tmp_path):
     result = outcome(tmp_path, {"inflation": 'series = "norland"'}, inflation=text)
     assert (result.portfolio.inflation[2024], "Norland price index" in result.said) == (pytest.approx(0.02), True)
     assert len(outcome(tmp_path, {"inflation": 'series = "price"'}, inflation=text).lines) == 2
+
+
+def test_an_unread_date_of_sale_is_named_and_a_trade_ins_fate_is_not(tmp_path):
+    assets = register().assign(**{"Sale Date": ["2025-12-30", *[""] * 9], "Trade In": ["Sold", "Scrapped"] * 5})
+    result = outcome(tmp_path, assets=assets)
+    assert [len(in_service(each)) for each in (result, result.following("retired_date"))] == [10, 9]

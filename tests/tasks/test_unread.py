@@ -247,3 +247,33 @@ def test_the_stop_names_what_the_bad_rows_share(tmp_path):
         "Date"
     )
     assert outcome(tmp_path, maintenance=table).following("where").costs == CLEAN
+
+
+@pytest.mark.parametrize(
+    "column",
+    [{"Country": ["USA", "CAN"]}, {"Shop": ["CR", "DR", "MAIN", "MAIN"]}, {"Inspection Status": ["Pass", "Fail"]}],
+)
+def test_a_word_means_nothing_under_another_header(tmp_path, column):
+    result = outcome(
+        tmp_path, maintenance=orders().assign(**{name: np.resize(values, len(COST)) for name, values in column.items()})
+    )
+    assert (result.costs, result.warned) == (CLEAN, "")
+
+
+@pytest.mark.parametrize("style", ["{:.0f},-", "KSh {:,.0f}/-", "{:.2f} DR", "AED{:.2f}"])
+def test_a_dash_for_no_cents_is_no_minus(tmp_path, style):
+    assert outcome(tmp_path, maintenance=orders().assign(Cost=COST.map(style.format))).costs == CLEAN
+
+
+def test_a_total_with_an_unknown_name_is_found_by_its_sum(tmp_path):
+    table = orders().assign(Cost=COST / 2, Labour=COST % 70, Fee=COST / 2 - COST % 70, Rechnung=COST)
+    assert outcome(tmp_path, maintenance=table).following('"Rechnung" }').costs == CLEAN
+
+
+def test_a_sign_that_turns_partway_stops_the_run(tmp_path):
+    result = outcome(tmp_path, maintenance=orders().assign(Cost=COST.where(orders()["Date"] < "2024", -COST)))
+    assert (result.costs, "In 2024, 2025, most" in result.warned) == (None, True)
+
+
+def test_the_day_of_the_export_is_not_the_day_of_the_work(tmp_path):
+    assert outcome(tmp_path, maintenance=orders().assign(Finished=orders()["Date"], Date="2025-12-31")).costs == CLEAN
