@@ -32,6 +32,7 @@ bench: .venv/.dev
 	$(BIN)/python benchmarks/memory.py
 	$(BIN)/python benchmarks/capital_plans.py
 	$(BIN)/python benchmarks/decision_quality.py
+	$(BIN)/python benchmarks/savings.py
 	$(BIN)/python benchmarks/steadiness.py
 
 docs: .venv/.run

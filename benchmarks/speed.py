@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 from harness import SIX_MODELS, best_time, fitted_fleet, process, show, write_study
 from peers import quantecon_keep_replace, relife_optimal_age
@@ -18,7 +19,7 @@ from econlife.solvers.discounting import discount_factors
 from econlife.solvers.keep_replace import Machine, keep_replace
 from econlife.solvers.trend_forms import RUNNING_FORMS
 from econlife.solvers.weibull import weibull_age_replacement
-from econlife.tasks.examples.synthetic import simulate
+from econlife.tasks.examples.synthetic import KINDS, simulate
 from econlife.tasks.fit.curves import drawn_curves
 from econlife.tasks.fit.least_squares import least_squares_trend
 from econlife.tasks.fit.step import fit_portfolio
@@ -60,7 +61,7 @@ def fit_and_solve(folder, assets=100_000, sample=300):
             years = np.arange(1.0, 11)[seen]
             least_squares_trend(RUNNING_FORMS[0], years, costs.amount[some.assets.position[at], seen])
             given = Given.of(some[at : at + 1], economy)
-            fuzzy = FuzzyCurves(given.fleet, given.costs, given.curves, drawn)
+            fuzzy = FuzzyCurves(given.fleet, given.costs, given.curves, drawn, given.tax)
             for solve in MODELS.values():
                 solve(given, fuzzy)
             uncertainty(given, drawn, part.draws)
@@ -98,6 +99,28 @@ def whole_run(folder):
     show(
         "Whole run, 1,000,000 assets, with usage",
         {"times the time of 100,000": f"{large / seconds:.1f} ({large:.0f} s)", "peak memory": f"{memory:.2f} GB"},
+    )
+
+
+def with_decisions(folder, assets=100_000):
+    tables = simulate(assets, 0, yearly=True, usage=False).tables
+    tables = {name: tables[name] for name in SIX_MODELS}
+    options = [
+        {"asset_class": kind.name, "option": name, "kind": name} | figures
+        for kind in KINDS
+        for name, figures in {
+            "buy": {"price": 1.2 * kind.price, "running_cost_factor": 0.7},
+            "lease": {"rent": 0.17 * kind.price, "term_years": 5},
+            "rebuild": {"price": 0.3 * kind.price, "years_gained": 4},
+        }.items()
+    ]
+    plain = write_study(folder / "plain", tables)
+    tax = '[tax]\nrate = 0.21\ndepreciation = "macrs-5"'
+    full = write_study(folder / "full", tables | {"options": pa.Table.from_pandas(pd.DataFrame(options))}, tax)
+    without, ours = np.min([[review(study, "--direct")[0] for study in (plain, full)] for _ in range(2)], axis=0)
+    show(
+        f"Whole run, {assets:,} assets, with tax and three options a class",
+        {"times the time without": f"{ours / without:.2f} ({ours:.1f} s against {without:.1f} s)"},
     )
 
 
@@ -213,7 +236,7 @@ def through_prefect(folder):
     show("Through Prefect, 100,000 assets", {"over --direct plus an empty flow": text})
 
 
-PARTS = (whole_run, many_classes, through_prefect, fit_and_solve, ingest, weibull, keep_or_replace)
+PARTS = (whole_run, with_decisions, many_classes, through_prefect, fit_and_solve, ingest, weibull, keep_or_replace)
 
 if __name__ == "__main__":
     for part in PARTS:

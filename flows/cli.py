@@ -5,12 +5,20 @@ import atexit
 import gc
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
 from ..tasks.study.errors import EconlifeError
+
+
+def _amount(text: str) -> float:
+    """Only what has one meaning: 4.200 is 4,200 to many."""
+    if not re.fullmatch(r"([0-9]{1,15}|[0-9]{1,3}(,[0-9]{3}){1,4})(\.[0-9]{1,2})?", text.strip()):
+        raise argparse.ArgumentTypeError(f"write an amount such as 4200 or 4200.50, not {text!r}")
+    return float(text.replace(",", ""))
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -53,6 +61,7 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--workbook", action="store_true", help="also write the main tables to review.xlsx")
     explain = command("explain", "Show one asset's decision, in words and numbers.", out=True)
     explain.add_argument("asset_id", metavar="ASSET_ID")
+    explain.add_argument("--repair", type=_amount, metavar="QUOTE", help="say whether to pay this for a repair")
     backtest = command("backtest", "Fit on the earlier years, and score the forecasts of the later ones.", study=True)
     backtest.add_argument("--years", type=int, default=3, help="how many years ahead to forecast (default: 3)")
     serve = command("serve", "Run the review on a schedule, until stopped.", study=True, out=True)

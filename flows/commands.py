@@ -87,7 +87,7 @@ def explain(arguments: Namespace) -> None:
     from ..tasks.publish.results import open_results
     from ..tasks.report.explain import explain_text
 
-    _say(explain_text(open_results(arguments.out), arguments.asset_id))
+    _say(explain_text(open_results(arguments.out), arguments.asset_id, arguments.repair))
 
 
 def backtest(arguments: Namespace) -> None:

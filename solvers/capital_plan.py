@@ -39,10 +39,11 @@ class Plan:
     """By plan year."""
 
 
-def purchase_years(year: Ints, successor_life: Ints, horizon: int) -> Bools:
-    """For each asset, the plan years in which it or a successor is replaced."""
+def purchase_years(year: Ints, successor_life: Ints, horizon: int, first_life: Ints | None = None) -> Bools:
+    """For each asset, the plan years in which it or a successor is replaced. The first purchase may last otherwise."""
     since = np.arange(horizon) - year[..., None]
-    return np.asarray((since >= 0) & (since % successor_life[..., None] == 0))
+    after_first = since - (successor_life if first_life is None else first_life)[..., None]
+    return np.asarray((since == 0) | ((after_first >= 0) & (after_first % successor_life[..., None] == 0)))
 
 
 @dataclass(frozen=True)
@@ -52,19 +53,29 @@ class _Problem:
     price: Floats
     life: Ints
     pattern: Floats
-    """By life, option and year: what a unit of price spends."""
+    """By kind of life, option and year: what a unit of price spends."""
+    first_extra: Floats
+    """What the first purchase costs over the later ones."""
+    first_pattern: Floats
+    """By option and year."""
 
     def take(self, rows: Ints) -> "_Problem":
-        return _Problem(self.cost[rows], self.price[rows], self.life[rows], self.pattern)
+        return _Problem(
+            self.cost[rows], self.price[rows], self.life[rows], self.pattern, self.first_extra[rows], self.first_pattern
+        )
 
     def charged(self, dual: Floats) -> Floats:
-        return np.asarray(self.cost + self.price[:, None] * (self.pattern @ dual)[self.life])
+        charged = self.cost + self.price[:, None] * (self.pattern @ dual)[self.life]
+        return np.asarray(
+            charged + np.outer(self.first_extra, self.first_pattern @ dual) if self.first_extra.any() else charged
+        )
 
     def spend(self, option: Ints, group: Ints | int = 0, groups: int = 1) -> Floats:
         """Shaped (groups, years)."""
         lives, options, years = self.pattern.shape
         prices = np.bincount((group * lives + self.life) * options + option, self.price, groups * lives * options)
-        return np.asarray(prices.reshape(groups, -1) @ self.pattern.reshape(-1, years))
+        firsts = np.bincount(group * options + option, self.first_extra, groups * options).reshape(groups, -1)
+        return np.asarray(prices.reshape(groups, -1) @ self.pattern.reshape(-1, years) + firsts @ self.first_pattern)
 
     def columns(self, asset: Ints, option: Ints) -> tuple[Floats, sparse.csr_array, Floats]:
         """For some options: their costs, whose they are, and what they spend."""
@@ -73,7 +84,10 @@ class _Problem:
         return (
             self.cost[asset, option],
             one_each,
-            (self.price[asset, None] * self.pattern[self.life[asset], option]).T,
+            (
+                self.price[asset, None] * self.pattern[self.life[asset], option]
+                + self.first_extra[asset, None] * self.first_pattern[option]
+            ).T,
         )
 
 
@@ -85,27 +99,49 @@ def capital_plan(
     price_index: ArrayLike = 1.0,
     earliest: ArrayLike = 0,
     deadline: ArrayLike | None = None,
+    first_price: ArrayLike | None = None,
+    first_life_years: ArrayLike | None = None,
 ) -> Plan:
     """`delay_cost` is shaped (assets, H + 1), and `budget` and `price_index` hold one figure or H.
 
     An asset is never replaced before its `earliest` year, and after its `deadline` only if the budget forces it.
+    Its first purchase may have a price and a life of its own, as a rebuild has.
     """
     checks.capital_plan(delay_cost, price, successor_life_years, budget, price_index, earliest, deadline)
+    if first_price is not None or first_life_years is not None:
+        first_figures = (
+            price if first_price is None else first_price,
+            1 if first_life_years is None else first_life_years,
+        )
+        checks.capital_plan(delay_cost, *first_figures, budget, price_index, earliest, deadline)
     delay, prices = floats(delay_cost), floats(price)
     horizon = delay.shape[1] - 1
     options, budgets = np.arange(horizon + 1), floats(budget) * np.ones(horizon)
-    life = np.clip(np.broadcast_to(np.asarray(successor_life_years), len(delay)), 1, horizon) - 1
-    pattern = purchase_years(options[None], np.arange(1, horizon + 1)[:, None], horizon) * floats(price_index)
+    life, first_life = (
+        np.clip(np.broadcast_to(np.asarray(years), len(delay)), 1, horizon)
+        for years in (successor_life_years, successor_life_years if first_life_years is None else first_life_years)
+    )
+    life, buys = _patterns(life, first_life, horizon)
+    pattern, first_pattern = buys * floats(price_index), np.eye(horizon + 1, horizon) * floats(price_index)
+    first_extra = np.zeros(len(delay)) if first_price is None else floats(first_price) - prices
     late = np.maximum(
         options - np.broadcast_to(horizon if deadline is None else np.asarray(deadline), len(delay))[:, None], 0
     )
     barred = options < np.minimum(np.asarray(earliest), horizon)[..., None]
     worst = delay.max(axis=1)
     penalty = (min(worst.sum(), 30 * worst.max()) + 10 * prices)[:, None]
-    unit = float(prices.mean())
+    unit = float(prices.mean()) or 1.0
+    penalty = np.where(penalty > 0, penalty, unit)
 
     def solve(lateness: Ints) -> tuple[Ints, float]:
-        problem = _Problem(np.where(barred, np.inf, delay + penalty * lateness) / unit, prices / unit, life, pattern)
+        problem = _Problem(
+            np.where(barred, np.inf, delay + penalty * lateness) / unit,
+            prices / unit,
+            life,
+            pattern,
+            first_extra / unit,
+            first_pattern,
+        )
         year, bound = _solve(problem, budgets / unit)
         return year, bound * unit
 
@@ -121,8 +157,19 @@ def capital_plan(
         total,
         float(np.clip(bound, 0, total)),
         pick(late, year) > 0,
-        _Problem(delay, prices, life, pattern).spend(year)[0],
+        _Problem(delay, prices, life, pattern, first_extra, first_pattern).spend(year)[0],
     )
+
+
+def _patterns(life: Ints, first_life: Ints, horizon: int) -> tuple[Ints, Bools]:
+    """Each asset's kind of life; and by kind, option and year, whether it buys."""
+    plain = np.arange(1, horizon + 1)
+    differs = first_life != life
+    others, among = np.unique(np.column_stack([life, first_life])[differs], axis=0, return_inverse=True)
+    kind = life - 1
+    kind[differs] = horizon + among.ravel()
+    lives, first_lives = (np.append(plain, others[:, at])[:, None] for at in range(2))
+    return kind, purchase_years(np.arange(horizon + 1)[None], lives, horizon, first_lives)
 
 
 def _solve(problem: _Problem, budget: Floats) -> tuple[Ints, float]:
@@ -130,7 +177,7 @@ def _solve(problem: _Problem, budget: Floats) -> tuple[Ints, float]:
     year = options - 1 - problem.cost[:, ::-1].argmin(axis=1)
     if np.all(problem.spend(year)[0] <= budget * (1 + 1e-12)):
         return year, float(pick(problem.cost, year).sum())
-    budget = np.minimum(budget, problem.price.sum() * problem.pattern.max())
+    budget = np.minimum(budget, (problem.price + np.maximum(problem.first_extra, 0)).sum() * problem.pattern.max())
     year, split, dual = _relax(problem, budget)
     charged = problem.charged(dual)
     least = charged.min(axis=1)

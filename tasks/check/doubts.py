@@ -44,7 +44,15 @@ _DOUBTS = {
     "implausible_sales": ("its class's sales are above the price of a new one", LOW),
 }
 #: These say how a file was read, where it has one sensible meaning. They leave no doubt on any asset.
-_SETTLED = ("cancelled", "marked_credit", "mixed_units", "sum_rows", "order_total_repeated", "zero_sale")
+_SETTLED = (
+    "cancelled",
+    "marked_credit",
+    "mixed_units",
+    "sum_rows",
+    "order_total_repeated",
+    "zero_sale",
+    "unused_setting",
+)
 #: A class has many rows in these, so a fault in a few of them leaves its fit standing.
 _POOLED_TABLES = ("salvage", "lifetimes")
 #: A class with typed curves takes nothing from these.

@@ -1,6 +1,7 @@
 """`econlife init`: a commented study file, and a synthetic portfolio for it."""
 
 import re
+from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 
@@ -8,17 +9,20 @@ import numpy as np
 import pandas as pd
 
 from ..study.errors import InputError
-from .synthetic import simulate
+from .decisions import with_decisions
+from .synthetic import KINDS, simulate
 
 #: `configs/example.toml` and its data are the starter of this size, with seed 0.
 EXAMPLE_ASSETS = 300
 _MOST_ASSETS = 2_000_000
+#: This owner keeps its assets a year or two longer than is best, as most do.
+_KINDS = [replace(kind, retired_at=age) for kind, age in zip(KINDS, (9.5, 9.5, 9, 8, 9.5, 15), strict=True)]
 _NOTE = "Every file here is synthetic: `econlife init` made it. No asset, cost or inflation rate is real.\n"
 
 
 def starter_tables(assets: int, seed: int) -> dict[str, pd.DataFrame]:
     """The inputs, with the few faults that real exports have."""
-    tables = {name: table.to_pandas() for name, table in simulate(assets, seed).tables.items()}
+    tables = {name: table.to_pandas() for name, table in simulate(assets, seed, _KINDS).tables.items()}
     register, orders = (tables["assets"], tables["maintenance"].sort_values(["date", "asset_id"], ignore_index=True))
     random = np.random.default_rng(seed)
     orders.insert(0, "work_order_id", np.arange(len(orders)) + 100_001)
@@ -31,7 +35,9 @@ def starter_tables(assets: int, seed: int) -> dict[str, pd.DataFrame]:
             orders[accidents].assign(cost=4_500.0, work_order_id=lambda o: o["work_order_id"] + len(orders)),
         ]
     )
-    orders = orders.sort_values(["date", "work_order_id"], ignore_index=True).astype({"cost": object, "date": object})
+    orders = orders.sort_values(["date", "work_order_id"], ignore_index=True)
+    tables = with_decisions(tables | {"maintenance": orders}, random)
+    orders = tables["maintenance"].astype({"cost": object, "date": object})
     if assets >= 50:
         register.loc[3, "purchase_cost"] = 0
         register.loc[7, "in_service_date"] = None
@@ -73,8 +79,9 @@ def write_starter(folder: Path, assets: int, seed: int) -> Path:
     )
     try:
         write_data(folder / "data", assets, seed)
-        if not (folder / "data" / "salvage.csv").exists():  # a very small portfolio may have sold nothing
-            text = re.sub(r"\[inputs\.salvage\].*\n.*\n\n", "", text)
+        for name in ("salvage", "options"):  # a very small portfolio may have sold nothing, or have no van
+            if not (folder / "data" / f"{name}.csv").exists():
+                text = re.sub(rf"\[inputs\.{name}\].*\n.*\n\n", "", text)
         study.write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another folder.") from None

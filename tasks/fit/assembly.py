@@ -7,12 +7,15 @@ import numpy as np
 from ...solvers.arrays import Bools, Floats, Ints, floats
 from ...solvers.forecast import leaning
 from ...solvers.forecast.ranges import NORMAL_SCORES
+from ...solvers.tax import Scheme
 from ..portfolio.portfolio import Portfolio
-from ..study.settings import StudySection
+from ..study.settings import Settings
 from .caveats import Caveats
+from .duty import Duties
 from .failures import Failures
 from .fleet import Assets, Classes, Fleet
 from .least_squares import Trend
+from .options import Options
 from .prices import Prices, class_medians
 from .running_cost import RunningCosts
 from .salvage import Salvage
@@ -39,9 +42,10 @@ class Parts:
     failures: Failures
     lifetime_trends: list[Trend]
     lot: Floats
+    duties: Duties
 
 
-def fleet_of(portfolio: Portfolio, parts: Parts, position: Ints, study: StudySection) -> Fleet:
+def fleet_of(portfolio: Portfolio, parts: Parts, position: Ints, settings: Settings) -> Fleet:
     """`position` holds the assets' places in the register."""
     register, prices, costs = portfolio.register, parts.prices, parts.costs
     code, of = np.unique(register.asset_class[position], return_inverse=True)
@@ -63,9 +67,10 @@ def fleet_of(portfolio: Portfolio, parts: Parts, position: Ints, study: StudySec
         outlook=outlook,
         lean=np.ones((len(position), leaning.YEARS)),
         history_years=history_years,
+        duty=parts.duties.assets[position],
         caveats=Caveats.none(len(position)),
     )
-    return Fleet(_classes(portfolio, parts, code, _greatest(of, assets.age), study), assets)
+    return Fleet(_classes(portfolio, parts, code, _greatest(of, assets.age), settings), assets)
 
 
 def _greatest(group: Ints, values: Ints) -> Ints:
@@ -74,7 +79,9 @@ def _greatest(group: Ints, values: Ints) -> Ints:
     return greatest
 
 
-def _classes(portfolio: Portfolio, parts: Parts, code: Ints, oldest: Ints, study: StudySection) -> Classes:
+def _classes(portfolio: Portfolio, parts: Parts, code: Ints, oldest: Ints, settings: Settings) -> Classes:
+    study, tax = settings.study, settings.tax
+    scheme = Scheme.of(tax.depreciation) if tax and tax.depreciation else None
     typed, is_typed, costs = parts.typed[code], parts.is_typed[code], parts.costs
     curves = np.full(len(code), None)
     curves[is_typed] = [TypedCurves.of(portfolio.curves[each]) for each in code[is_typed].tolist()]
@@ -111,6 +118,11 @@ def _classes(portfolio: Portfolio, parts: Parts, code: Ints, oldest: Ints, study
         price_drift=parts.prices.drift[code],
         advance=advance[code],
         failures=parts.failures[code],
+        downtime=parts.duties.downtime[code],
+        fuel=parts.duties.fuel[code],
+        options=Options.of([portfolio.options.get(each, ()) for each in code.tolist()], study),
+        depreciation=np.array([portfolio.depreciation.get(each, scheme) for each in code.tolist()], dtype=object),
+        owner_life=unknown[code],
         caveats=Caveats.none(len(code)),
     )
 
@@ -130,5 +142,6 @@ def typical_assets(fleet: Fleet, parts: Parts) -> Assets:
         price_doubt=class_medians(of, assets.price_doubt),
         salvage_scale=np.where(classes.is_typed, 1, size),
         outlook=outlook and replace(outlook, asset_class=first.asset_class),
+        duty=assets.duty.typical(of),
         is_average=True,
     )

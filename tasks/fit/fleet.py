@@ -8,9 +8,12 @@ from numpy.typing import NDArray
 
 from ...solvers.arrays import Bools, ByRow, Floats, Ints, Selector, Texts
 from ...solvers.forecast.outlook import ClassForecast, Outlook
+from ...solvers.forecast.rates import Rates
 from ...solvers.forecast.resale import Resale
 from .caveats import Caveat, Caveats
+from .duty import Duty
 from .failures import Failures
+from .options import Options
 from .typed import Typed
 
 
@@ -40,6 +43,13 @@ class Classes(ByRow):
     advance: Floats
     """τ, or NaN if the history does not show it."""
     failures: Failures
+    downtime: Rates
+    fuel: Rates
+    options: Options
+    depreciation: NDArray[np.object_]
+    """Its `Scheme`, or None where there is no tax."""
+    owner_life: Floats
+    """The age at which its retired assets went. NaN where too few have."""
     caveats: Caveats
 
     def __len__(self) -> int:
@@ -69,6 +79,7 @@ class Assets(ByRow):
     lean: Floats
     """By year ahead: the factor on the model's forecast that leaning on simple rules gives."""
     history_years: Floats
+    duty: Duty
     caveats: Caveats
     is_average: bool = False
     """They stand for their classes, and have no level of their own."""

@@ -9,6 +9,7 @@ from ..study.settings import Settings
 from .assembly import Parts, fleet_of, typical_assets
 from .assumptions import state_assumptions
 from .draws import Draws
+from .duty import duties_of
 from .failures import fit_failures
 from .fitted import Fitted, Unjudged
 from .money import Money
@@ -28,7 +29,7 @@ _NO_COSTS = "Its class has neither costs in `maintenance` nor a usable curve in 
 def fit_portfolio(portfolio: Portfolio, money: Money, settings: Settings) -> tuple[Fitted, Findings]:
     register, paper_only, count = portfolio.register, settings.fit.forms == "paper", len(portfolio.register.class_names)
     typed, draws, lot = (
-        Typed.of(portfolio.classes, count),
+        Typed.of(portfolio),
         Draws(settings.study.seed),
         lots(register, settings.study.seed),
     )
@@ -43,12 +44,23 @@ def fit_portfolio(portfolio: Portfolio, money: Money, settings: Settings) -> tup
     failures, lifetimes = fit_failures(portfolio.lifetimes, typed.lifetime, draws)
 
     parts, serving = (
-        Parts(typed, is_typed, is_fitted, prices, costs, salvage, failures, lifetimes, lot),
+        Parts(
+            typed,
+            is_typed,
+            is_fitted,
+            prices,
+            costs,
+            salvage,
+            failures,
+            lifetimes,
+            lot,
+            duties_of(portfolio, typed, prices, money, settings),
+        ),
         np.flatnonzero(np.isinf(register.end)),
     )
     why_not, of = _why_not(parts, past), register.asset_class[serving]
     is_judged = (why_not == "")[of]
-    fleet = fleet_of(portfolio, parts, serving[is_judged], settings.study)
+    fleet = fleet_of(portfolio, parts, serving[is_judged], settings)
     typical, summary = typical_assets(fleet, parts), class_summary(fleet, costs, salvage)
 
     trends = trends_of(parts, money, register.class_names, fleet.classes.code)
@@ -73,7 +85,7 @@ def history_of(portfolio: Portfolio, money: Money, seed: int) -> Past | None:
     """The cost history as the fit sees it, with nothing fitted."""
     if not portfolio.costs:
         return None
-    register, typed = portfolio.register, Typed.of(portfolio.classes, len(portfolio.register.class_names))
+    register, typed = portfolio.register, Typed.of(portfolio)
     prices = prices_of(register, typed.replacement_cost.value, money)
     past = past_of(portfolio, portfolio.costs, prices, typed, money, lots(register, seed))
     return past if past.costs.exposure.any() else None  # classes with typed curves, or no price, leave none

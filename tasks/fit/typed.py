@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ...solvers.arrays import Bools, ByRow, Floats
+from ..portfolio.portfolio import Portfolio
 from ..study.fuzzy_text import Figure
 
 _NOT_GIVEN = Figure((np.nan,) * 4, (np.nan,) * 4)
@@ -53,10 +54,25 @@ class Typed(ByRow):
     price_change: Figures
     running_cost_growth: Figures
     salvage_decline: Figures
+    broken_value_share: Figures
+    downtime_cost: Figures
+    fuel_price: Figures
+    fuel_per_use: Figures
+    co2_per_fuel: Figures
+    lead_time_months: Figures
+    min_yearly_use: Figures
+    rule_age_years: Figures
+    rule_meter: Figures
+    rule_needs_both: Figures
+    meter_per_point: Figures
 
     @staticmethod
-    def of(rows: Mapping[int, Mapping[str, Figure]], classes: int) -> "Typed":
-        every = [rows.get(code, {}) for code in range(classes)]
+    def of(portfolio: Portfolio) -> "Typed":
+        every = [dict(portfolio.classes.get(code, {})) for code in range(len(portfolio.register.class_names))]
+        sold = set(np.unique(portfolio.sales.asset_class).tolist()) if portfolio.sales else set()
+        for code, row in enumerate(every):
+            if "value_loss_rate" in row and code not in sold:
+                row.setdefault("salvage_decline", row["value_loss_rate"])
         return Typed(*(Figures.of([row.get(field.name) for row in every]) for field in fields(Typed)))
 
 

@@ -40,7 +40,8 @@ _FAR_DEARER = 2.0
 
 
 def with_weaknesses(fleet: Fleet, costs: RunningCosts | None, salvage: Salvage | None, summary: ClassSummary) -> Fleet:
-    of_classes = _of_lifetimes(fleet.classes, _of_curves(fleet.classes, costs, salvage))
+    has_own_cost = np.bincount(fleet.assets.asset_class, ~np.isnan(fleet.assets.duty.failure_cost), len(fleet.classes))
+    of_classes = _of_lifetimes(fleet.classes, has_own_cost > 0, _of_curves(fleet.classes, costs, salvage))
     of_assets = _of_assets(fleet, summary)
     return Fleet(replace(fleet.classes, caveats=of_classes), replace(fleet.assets, caveats=of_assets))
 
@@ -76,8 +77,8 @@ def _shapes(forecaster: Forecaster) -> tuple[Bools, Bools]:
     return is_long & falls, is_long & (curve[:, -1] < _RISE * curve.min(axis=1))
 
 
-def _of_lifetimes(classes: Classes, caveats: Caveats) -> Caveats:
-    failures, has_cost = classes.failures, classes.typed.failure_cost.is_given
+def _of_lifetimes(classes: Classes, has_cost: Bools, caveats: Caveats) -> Caveats:
+    failures = classes.failures
     weak = np.flatnonzero(has_cost & failures.is_known & (failures.note != ""))
     texts = [note[0].lower() + note[1:].rstrip(". ").replace(". ", ": ") for note in failures.note[weak]]
     return caveats.adding(RISK_LEFT_OUT, has_cost & ~failures.is_known).adding_own(

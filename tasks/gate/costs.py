@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,6 +37,7 @@ class Costs:
     history: History | None
     """None if no row is usable."""
     rebuilds: Rebuilds | None = None
+    downtime: History | None = None
 
 
 def check_costs(ledger: Ledger, register: Register, as_of: dt.date, levels: PriceLevels) -> Costs:
@@ -83,7 +84,18 @@ def check_costs(ledger: Ledger, register: Register, as_of: dt.date, levels: Pric
             f"The work orders are taken to be complete from {first} to {last} (`covers_from`, `covers_to`).",
         )
     has_running_cost = any(dated.amount[dated.alive & ~rebuilds[dated.batch]].any() for dated in entries)
-    return Costs(history if has_running_cost else None, list_rebuilds(entries, rebuilds))
+    return Costs(
+        history if has_running_cost else None, list_rebuilds(entries, rebuilds), _downtime(entries, rebuilds, history)
+    )
+
+
+def _downtime(entries: Entries, rebuilds: Marks, costs: History) -> History | None:
+    """Known where the cost is, but for the years in which no asset has any: it was not recorded then."""
+    if "downtime_hours" not in entries.ledger.records.given or not entries.ledger.any_alive():
+        return None
+    hours = yearly_totals(replace(entries, amount_name="downtime_hours"), rebuilds)[0].amount
+    exposure = costs.exposure * hours.any(axis=0)
+    return replace(costs, amount=hours * (exposure > 0), exposure=exposure)
 
 
 def _believable_years(entries: Entries, rebuilds: Marks) -> tuple[History, Ints]:

@@ -62,7 +62,8 @@ class Dated:
 
     @property
     def amount(self) -> Floats:
-        return self.batch.rows.numbers(self.amount_name)
+        rows, name = self.batch.rows, self.amount_name
+        return np.nan_to_num(rows.usable(name)) if rows.table.column(name).is_extra else rows.numbers(name)
 
     @cached_property
     def time(self) -> Floats:
@@ -86,7 +87,7 @@ class Entries:
     register: Register
     calendar: Calendar
     amount_name: str
-    """`cost`, `usage` or `meter`."""
+    """`cost`, `usage` or `meter`; or an extra column, whose blanks count as zero."""
     _assets_and_dates: Sequence[Stored[tuple[Ints, Ints]]]
 
     def __iter__(self) -> Iterator[Dated]:
@@ -121,7 +122,7 @@ def date_records(ledger: Ledger, register: Register, as_of: dt.date) -> Entries:
     source = records.source
     assert isinstance(source, HistorySource)
     column = "date" if "date" in records.given else "year"
-    amount_name = next(name for name in ("cost", "usage", "meter") if name in records.given)
+    amount_name = next(name for name in ("cost", "usage", "meter", "fuel") if name in records.given)
     stamps, rows_in_use = _different_stamps(ledger, column)
     calendar = _calendar(ledger, column, stamps, rows_in_use, now)
     unwanted = _unwanted_dates(calendar, source, now)

@@ -50,9 +50,10 @@ def screen(ledgers: Iterable[Ledger]) -> set[Failure]:
     owners: dict[_Test, list[Failure]] = {}
     extremes: dict[_Test, list[float]] = {}
     for ledger in ledgers:
-        checks = list(_checks(ledger.records))
+        checks, table = list(_checks(ledger.records)), ledger.records.table
+        needed = [name for name in ledger.records.given if not table.column(name).is_extra]
         for batch in ledger.batches():
-            faults = [batch.rows.ragged(), *map(batch.rows.unreadable, ledger.records.given)]
+            faults = [batch.rows.ragged(), *map(batch.rows.unreadable, needed)]
             is_readable = batch.alive & ~np.logical_or.reduce(faults)
             for at, check in enumerate(checks if is_readable.any() else ()):
                 values = check.values(batch.rows)
@@ -106,7 +107,7 @@ def _checks(records: Records) -> Iterator[_Declared]:
         if not records.table.column(names[0]).may_be_blank:
             yield _Declared("missing_value", names[0], "is blank. Fill it in.", (_NOT_NULL, ()), partial(_has, names))
     for column in records.table.columns:
-        if column.name in records.given and column.minimum is not None:
+        if column.name in records.given and column.minimum is not None and not column.is_extra:
             within: _Test = _BETWEEN, (("min_value", column.minimum), ("max_value", column.maximum))
             values = partial(Rows.numbers, name=column.name)
             yield _Declared("out_of_range", column.name, _range_fault(column), within, values)
@@ -135,9 +136,21 @@ def _unreadable(batch: Batch) -> None:
     fault = "it has more or fewer cells than the header. Put quotes around a cell that holds the separator."
     batch.flag("unreadable", batch.rows.ragged(), None, fault)
     for column in batch.rows.table.columns:
+        if column.is_extra:
+            _unusable(batch, column)
+            continue
         batch.flag(
             "unreadable", batch.rows.unreadable(column.name), column.name, partial(_why_unreadable, batch, column)
         )
+
+
+def _unusable(batch: Batch, column: Column) -> None:
+    if column.name in batch.ledger.records.given:
+        is_lost = batch.rows.unreadable(column.name) | (
+            np.isnan(batch.rows.usable(column.name)) & ~batch.rows.blank(column.name)
+        )
+        wanted = "of zero or more" if column.kind == "amount" else f"from {column.minimum:g} to {column.maximum:g}"
+        batch.flag("unusable_figure", is_lost, column.name, f"is no number {wanted}, and counts as blank. Correct it.")
 
 
 def _why_unreadable(batch: Batch, column: Column, rows: Ints) -> pa.Array:

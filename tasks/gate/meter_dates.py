@@ -48,7 +48,7 @@ def _readings_now(assets: Ledger, register: Register) -> tuple[Floats, str | Non
     """By asset, and the header that they came from."""
     batch, readings = assets.whole(), np.full(len(register), np.nan)
     if "meter" in assets.records.given:
-        values, header = batch.rows.numbers("meter"), assets.records.parts[0].described["meter"]
+        values, header = batch.rows.usable("meter"), assets.records.parts[0].described["meter"]
     else:
         meters = [each for each in Unread(assets).columns if each.is_named(vocabulary.METER) and each.holds_numbers]
         if len(meters) != 1:

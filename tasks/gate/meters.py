@@ -38,7 +38,7 @@ class _Spells:
 def from_meters(entries: Entries) -> History | None:
     """Spread the use between two readings evenly over the time between them."""
     register, waiting = entries.register, []
-    first_time, first_reading = np.full((2, len(register)), np.nan)
+    first_time, first_reading, last_time, last_reading = np.full((4, len(register)), np.nan)
     earliest, latest, busy_pace = np.inf, -np.inf, _busy_paces(entries)
     for dated in entries:
         # A reading given by its year or month was taken at the end of it.
@@ -56,6 +56,7 @@ def from_meters(entries: Entries) -> History | None:
         is_sound = same & ~falls & ~is_jump[1:]
         opens = np.append(True, ~same) & np.append(is_sound, False) & ~is_jump
         first_time[asset[opens]], first_reading[asset[opens]] = time[opens], reading[opens]
+        last_time[asset[~is_jump]], last_reading[asset[~is_jump]] = time[~is_jump], reading[~is_jump]
         spells = _spells(register, asset, time, reading, is_sound, is_jump)
         if len(spells.used):
             earliest, latest = min(earliest, spells.start.min()), max(latest, spells.end.max())
@@ -73,7 +74,8 @@ def from_meters(entries: Entries) -> History | None:
                 spells.asset - own.start, spells.used * overlap / (spells.end - spells.start)
             )
             exposure[own, year] = np.bincount(spells.asset - own.start, overlap)
-    return History(edges, first_year, amount, exposure, _opening(register, first_time, first_reading, amount, exposure))
+    opening = _opening(register, first_time, first_reading, amount, exposure)
+    return History(edges, first_year, amount, exposure, opening, (last_time, last_reading))
 
 
 def _steps(asset: Ints, reading: Floats) -> tuple[Bools, Bools]:

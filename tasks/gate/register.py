@@ -116,6 +116,7 @@ def check_register(ledger: Ledger, as_of: dt.date, levels: PriceLevels, history:
             }
         ),
         unjudged_columns=held.other_columns(unjudged),
+        figures={column.name: held.usable(column.name)[rows] for column in held.table.columns if column.is_extra},
         predecessor=None if named.predecessor is None else _positions(named.predecessor.take(rows), ids),
     )
 

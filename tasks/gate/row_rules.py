@@ -5,7 +5,7 @@ from .ledger import Ledger
 
 def blank_usage(ledger: Ledger) -> None:
     """The declared check is content with a meter reading, which is not used beside a column of amounts."""
-    if "usage" in ledger.records.given:
+    if "usage" in ledger.records.given and "fuel" not in ledger.records.given:
         for batch in ledger.batches():
             batch.flag("missing_value", batch.rows.blank("usage"), "usage", "is blank. Fill it in.")
 

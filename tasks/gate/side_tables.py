@@ -1,15 +1,18 @@
 """The smaller inputs: lifetimes, and what an engineer typed about classes and curves."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
-from ...solvers.arrays import Bools, Ints
+from ...solvers.arrays import Bools, Ints, Texts
+from ...solvers.tax import Scheme
 from ..ingest.rows import Rows
 from ..portfolio.histories import Lifetimes
-from ..portfolio.register import NOT_IN_USE, UNKNOWN, Register
+from ..portfolio.register import NOT_IN_USE, UNKNOWN, Register, class_key
 from ..study import limits
 from ..study.errors import InputError
 from ..study.fuzzy_text import Figure, parse_figure
@@ -68,41 +71,79 @@ def _of_row(figures: Mapping[str, NDArray[np.object_]], row: int) -> dict[str, F
     return {name: column[row] for name, column in figures.items() if column[row] is not None}
 
 
-def check_classes(ledger: Ledger, register: Register) -> dict[int, dict[str, Figure]]:
-    """By class: the figures typed for it."""
+@dataclass(frozen=True)
+class TypedClasses:
+    """By class."""
+
+    figures: dict[int, dict[str, Figure]] = field(default_factory=dict)
+    depreciation: dict[int, Scheme] = field(default_factory=dict)
+
+
+def words_in(batch: Batch, column: str, allowed: Sequence[str]) -> Texts:
+    """Each row's word, with the first of `allowed` for a blank. A row with any other is set aside."""
+    words = np.array([word.lower() or allowed[0] for word in batch.rows.text(column).to_pylist()], dtype=object)
+    batch.flag(
+        "contradiction", ~np.isin(words, allowed), column, f"is none of {', '.join(allowed)}. Write one of them."
+    )
+    return words
+
+
+def check_classes(ledger: Ledger, register: Register, is_taxed: bool) -> TypedClasses:
     batch = ledger.whole()
     code, figures = classes_of(batch, register), _figures(batch.rows)
     apply_row_rules(ledger)
-    one_row_each(batch, [code], list(figures.values()), "asset_class", "class")
-    return {int(code[row]): _of_row(figures, row) for row in np.flatnonzero(batch.alive).tolist()}
+    needs_both = words_in(batch, "rule_join", ("or", "and")) == "and"
+    figures["rule_needs_both"] = np.where(
+        needs_both, np.full(len(batch), Figure.crisp(1.0), dtype=object), np.array(None)
+    )
+    schemes = _schemes(batch) if is_taxed else np.full(len(batch), None)
+    one_row_each(batch, [code], [*figures.values(), schemes], "asset_class", "class")
+    rows = np.flatnonzero(batch.alive).tolist()
+    return TypedClasses(
+        {int(code[row]): _of_row(figures, row) for row in rows},
+        {int(code[row]): schemes[row] for row in rows if schemes[row]},
+    )
 
 
-def check_curves(ledger: Ledger, register: Register) -> dict[int, list[dict[str, Figure]]]:
-    """By class: the figures of years 1…n."""
-    batch, classes = ledger.whole(), len(register.class_names)
+def _schemes(batch: Batch) -> NDArray[np.object_]:
+    schemes, faults = np.full(len(batch), None), [""] * len(batch)
+    for row, text in enumerate(batch.rows.text("depreciation").to_pylist()):
+        try:
+            schemes[row] = Scheme.of(text) if text else None
+        except ValueError as error:
+            faults[row] = f"is no scheme: {error}."
+    batch.flag("contradiction", np.array(faults) != "", "depreciation", pa.array(faults, pa.string()).take)
+    return schemes
+
+
+def check_curves(ledger: Ledger, register: Register) -> dict[tuple[int, str], list[dict[str, Figure]]]:
+    """By class and option, as `class_key` gives its name: the figures of years 1…n. The class's own is ""."""
+    batch = ledger.whole()
     held = batch.rows
-    code, age, figures = classes_of(batch, register), held.numbers("age_years"), _figures(held)
+    of_class, age, figures = classes_of(batch, register), held.numbers("age_years"), _figures(held)
+    owners = list(zip(of_class.tolist(), map(class_key, held.text("option").to_pylist()), strict=True))
+    code = np.unique(np.array([repr(owner) for owner in owners], dtype=str), return_inverse=True)[1]
     batch.leave_out((age == 0) & (held.numbers("running_cost") == 0), "age 0")
     apply_row_rules(ledger)
     one_row_each(batch, [code, codes(age)], list(figures.values()), "age_years", "class and age")
     rows = np.flatnonzero(batch.alive)
     rows = rows[np.lexsort((age[rows], code[rows]))]
 
-    def in_class_of(some: Ints) -> Bools:
-        """The rows of the classes that have one of `some`."""
-        return np.asarray((np.bincount(code[some], minlength=classes) > 0)[np.maximum(code, 0)] & (code >= 0))
+    def in_curve_of(some: Ints) -> Bools:
+        """The rows of the curves that have one of `some`."""
+        return np.isin(code, code[some])
 
     is_out_of_step = age[rows] != np.arange(len(rows)) - np.searchsorted(code[rows], code[rows]) + 1
-    is_broken = in_class_of(rows[is_out_of_step]) | in_class_of(np.flatnonzero(batch.rejected & (code >= 0)))
+    is_broken = in_curve_of(rows[is_out_of_step]) | in_curve_of(np.flatnonzero(batch.rejected))
     fault = (
         "is in a curve whose usable ages do not run 1, 2, 3… Row n holds the cost of year n and the value at its end."
     )
     batch.flag("broken_curve", is_broken, "age_years", fault)
-    lacks_revenue = held.blank("revenue")[rows]
-    is_patchy = in_class_of(rows[lacks_revenue]) & in_class_of(rows[~lacks_revenue])
-    fault = "is in a curve that has revenue for some ages only. Fill in all or none."
-    batch.flag("broken_curve", is_patchy, "revenue", fault)
-    curves: dict[int, list[dict[str, Figure]]] = {}
+    for name in ("revenue", "downtime_hours", "fuel"):
+        lacks = held.blank(name)[rows]
+        fault = f"is in a curve that has {name} for some ages only. Fill in all or none."
+        batch.flag("broken_curve", in_curve_of(rows[lacks]) & in_curve_of(rows[~lacks]), name, fault)
+    curves: dict[tuple[int, str], list[dict[str, Figure]]] = {}
     for row in rows[batch.alive[rows]].tolist():
-        curves.setdefault(int(code[row]), []).append(_of_row(figures, row))
+        curves.setdefault(owners[row], []).append(_of_row(figures, row))
     return curves

@@ -1,7 +1,7 @@
 """Run the gate over all inputs, and hand on what passed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pyarrow as pa
 
@@ -14,17 +14,19 @@ from ..study.settings import HistorySource, Settings
 from .causes import why_rejected
 from .costs import Costs, check_costs
 from .declared import check_declared, screen
+from .idle_figures import name_idle_figures
 from .inflation import check_inflation, leave_out_blank_periods
 from .ledger import Ledger, RowCounts
 from .meter_dates import date_by_meter
+from .options import check_options, name_stray_curves
 from .own_expectations import check_own_expectations
 from .price_levels import price_levels
 from .register import check_register
 from .remarks import check_currencies, list_remarks, name_unread_sheets, read_elsewhere
 from .rule_lists import apply_reading_rules
 from .sales import check_sales
-from .side_tables import check_classes, check_curves, check_lifetimes
-from .usage import check_usage
+from .side_tables import TypedClasses, check_classes, check_curves, check_lifetimes
+from .usage import Use, check_usage
 from .year_totals import year_totals
 
 
@@ -65,19 +67,31 @@ def run_gate(
     given = ledgers if len(register) else {}
     if "maintenance" in given:
         date_by_meter(given["maintenance"], register, given["assets"])
-    classes = check_classes(given["classes"], register) if "classes" in given else {}
+    classes = check_classes(given["classes"], register, bool(settings.tax)) if "classes" in given else TypedClasses()
     costs = check_costs(given["maintenance"], register, as_of, levels) if "maintenance" in given else Costs(None)
+    use = check_usage(given["usage"], register, as_of) if "usage" in given else Use()
+    sales = check_sales(given["salvage"], register, as_of, levels, classes.figures) if "salvage" in given else None
+    lifetimes = check_lifetimes(given["lifetimes"], register) if "lifetimes" in given else None
+    curves = check_curves(given["curves"], register) if "curves" in given else {}
     portfolio = Portfolio(
         register,
         costs=costs.history,
         rebuilds=costs.rebuilds,
+        downtime=costs.downtime,
         inflation=inflation,
-        classes=classes,
-        usage=check_usage(given["usage"], register, as_of) if "usage" in given else None,
-        sales=check_sales(given["salvage"], register, as_of, levels, classes) if "salvage" in given else None,
-        lifetimes=check_lifetimes(given["lifetimes"], register) if "lifetimes" in given else None,
-        curves=check_curves(given["curves"], register) if "curves" in given else {},
+        classes=classes.figures,
+        depreciation=classes.depreciation,
+        usage=use.usage,
+        fuel=use.fuel,
+        sales=sales,
+        lifetimes=lifetimes,
+        curves={code: rows for (code, option), rows in curves.items() if not option},
     )
+    if "curves" in given:
+        name_stray_curves(given["curves"], portfolio, given.get("options"))
+    if "options" in given:
+        portfolio = replace(portfolio, options=check_options(given["options"], portfolio, curves, settings.study))
+    name_idle_figures(portfolio, settings, notes)
     counts = {name: ledger.counts() for name, ledger in ledgers.items()}
     for name, ledger in ledgers.items():
         _check_counts(
@@ -103,7 +117,11 @@ def _check_counts(
     ledger: Ledger, register: Register, counts: RowCounts, most: float, earlier: RowCounts | None
 ) -> None:
     name, used, rejected = ledger.name, counts["used"], counts["set_aside"]
-    if rejected > most * (used + rejected) + 1e-9:
+    # A decision must not be taken on fewer options, or other rules, than its owner gave.
+    contradictions = [some for some in ledger.reasons if some.verdict.rule == "contradiction" or name == "options"]
+    if contradictions:
+        ledger.about_table("contradiction", " ".join(some.messages[0].as_py() for some in contradictions))
+    elif rejected > most * (used + rejected) + 1e-9:
         ledger.about_table("too_many_rejected", why_rejected(ledger, register, used + rejected, most))
     elif not used and "implausible_sales" not in counts["left_out_as"]:  # that rule has spoken for itself
         why = (

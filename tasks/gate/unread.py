@@ -29,7 +29,7 @@ class Unread:
         records = self.ledger.records
         explained = (header for part in records.parts for header in part.explained)
         settled = {*map(header_key, (*records.source.ignore, *self.ledger.read_elsewhere, *explained))}
-        headers = [header for header in records.other_names if header_key(header) not in settled]
+        headers = [header for header in records.unread_names if header_key(header) not in settled]
         return [
             Profile(header, at, as_text(records.take(self.positions, partial(Rows.other, header=header))))
             for at, header in enumerate(headers)

@@ -29,7 +29,10 @@ def require_columns(
         raise InputError(f"{sample.name}: {ours} could be {names}.{shown}" + offer(table.name, source, choices))
     if not (missing := matcher.missing(found)):
         return
-    wanted = ", ".join(" or ".join(n for n in group if not table.column(n).on_request) for group in missing)
+    wanted = ", ".join(
+        " or ".join(n for n in group if not (table.column(n).on_request or table.column(n).is_extra))
+        for group in missing
+    )
     message = f"{sample.name} has no column for {wanted}. {listed(sample.headers)}"
     free = [each for each in columns if each.at not in found.taken]
     options: dict[str, list[Guess]] = {}

@@ -43,6 +43,7 @@ class Chooser:
         table = self.matcher.table.name
         self._settle_twins()
         self._prefer_figures()
+        self._drop_unfitting_extras()
         if table in ("maintenance", "usage"):
             self._prefer_periods()
             self._prefer_date_to_model_year()
@@ -73,6 +74,16 @@ class Chooser:
             first, *others = sorted((self.columns[at] for at in positions), key=lambda each: each.header)
             if first.filled.any() and all(each.text.equals(first.text) for each in others):
                 self.found.take(ours, first.at)
+
+    def _drop_unfitting_extras(self) -> None:
+        """A register's "Service" may name a department, and "Fuel" may say "Diesel"."""
+        for column in self.matcher.table.columns:
+            if column.is_extra and not self.matcher.is_set(column.name):
+                own = self._ours(column.name)
+                figures = own.numbers[own.filled] if own else np.full(1, np.nan)
+                fits = (figures >= (column.minimum or 0)) & (figures <= (column.maximum or np.inf))
+                if 2 * fits.sum() < len(figures):
+                    self.found.drop(column.name)
 
     def _prefer_figures(self) -> None:
         """Under our own name for a figure may stand its kind, as in Meter = "Primary" beside "Reading"."""

@@ -85,7 +85,9 @@ class Matcher:
         settled = {*self.source.columns, *self.source.constants, *found.names}
         # A setting that picks one of two alternatives, such as `year` and `date`, rules out the other.
         if self.table.name != "salvage":
-            settled |= {name for group in self.table.required if settled & set(group) for name in group}
+            settled |= {
+                name for group in self.table.required if (settled - {"fuel"}) & set(group) for name in group
+            } - {"fuel"}
         keys = [header_key(header) for header in headers]
         taken = found.taken | {at for header in self.source.ignore for at in positions_of(header, headers)}
         for by_alias in (False, True):

@@ -54,7 +54,12 @@ def read_part(understood: Understood, table: InputTable, source: Source, latest_
         return again, reader.scan(again)
 
     conventions, notes = survey.settle(cells, lambda: map(seen_again, stored))
-    others = _others(cells.headers, shaper.columns)
+    own = {
+        name: at
+        for name, at in shaper.columns.items()
+        if not table.column(name).is_extra or at[0] >= len(cells.headers) - cells.added
+    }
+    others = _others(cells.headers, own)
     for at, (block, guess) in enumerate(zip(stored, guesses, strict=True)):
         columns = dict(block.columns)
         if guess != conventions:

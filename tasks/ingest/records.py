@@ -91,6 +91,12 @@ class Records:
         return list(dict.fromkeys(header for part in self.parts for header in part.others))
 
     @cached_property
+    def unread_names(self) -> list[str]:
+        """The other columns, without those that are read as extras too."""
+        read = {part.headers[at] for part in self.parts for positions in part.columns.values() for at in positions}
+        return [header for header in self.other_names if header not in read]
+
+    @cached_property
     def batch_rows(self) -> int:
         """How many of these rows to hold at a time."""
         row_bytes = sum(part.cell_bytes for part in self.parts) // max(len(self), 1)

@@ -62,6 +62,11 @@ class Rows:
     def numbers(self, name: str) -> Floats:
         return cast(Floats, self._array(("value", name), np.float64("nan")))
 
+    def usable(self, name: str) -> Floats:
+        """Of an extra column, with NaN outside its limits."""
+        column, values = self.table.column(name), self.numbers(name)
+        return np.where((values >= (column.minimum or 0)) & (values <= (column.maximum or np.inf)), values, np.nan)
+
     def days(self, name: str) -> Days:
         return cast(Days, self._array(("value", name), _NO_DAY))
 

@@ -193,7 +193,9 @@ def _is_named(sheet: Sheet, table: str) -> bool:
 
 def _is_ours(sheet: Sheet, best: Sheet, matcher: Matcher) -> bool:
     """A sheet with all our columns may yet be another input's: a register has an id, a date and a cost too."""
-    other_tables = [table for name, table in INPUTS.items() if name not in (matcher.table.name, "inflation", "classes")]
+    other_tables = [
+        table for name, table in INPUTS.items() if name not in (matcher.table.name, "inflation", "classes", "options")
+    ]
     if any(_is_named(sheet, name) for name in INPUTS if name != matcher.table.name):
         return False
     their_score = max(Matcher(table, Source(path="")).score(sheet.header.names) for table in other_tables)

@@ -7,12 +7,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...solvers.arrays import Floats, Ints, pick
+from ...solvers.arrays import Bools, Floats, Ints, pick
 from ...solvers.capital_plan import Plan, capital_plan, purchase_years
+from ...solvers.checks import unchecked
 from ..portfolio.findings import Notebook
 from ..schema.plan_tables import CapitalPlan, PlanSummary, PlanYears
 from ..solve.choices import Choices
 from ..solve.economy import Economy
+from ..solve.recommend import order_by
 from ..solve.uncertainty import range_of
 from ..study.settings import Settings
 
@@ -33,10 +35,25 @@ class Planned:
     def deadline(self) -> Ints:
         return np.where(self.pins == FREE, self.choices.years_left, self.pins)
 
+    def buys(self, year: Ints) -> Bools:
+        """By asset and plan year, like the next."""
+        return purchase_years(year, self.choices.successor_life, len(self.budget), self.choices.first_life)
+
+    def prices(self, year: Ints) -> Floats:
+        """In money of the day. Up to `year`, that of its first purchase."""
+        is_first = np.arange(len(self.budget)) <= year[:, None]
+        return np.asarray(
+            np.where(is_first, self.choices.first_price[:, None], self.choices.price[:, None])
+            * self.economy.price_index
+        )
+
     def spending(self, year: Ints) -> Floats:
-        """By asset and plan year, in money of the day."""
-        buys = purchase_years(year, self.choices.successor_life, len(self.budget))
-        return np.asarray(buys * self.choices.price[:, None] * self.economy.price_index)
+        return np.asarray(self.buys(year) * self.prices(year))
+
+    @property
+    def replace_year(self) -> Ints:
+        """The plan year of each asset's replacement, which may follow a rebuild. At most the horizon."""
+        return np.asarray(np.minimum(self.plan.year + self.choices.years_rebuilt, len(self.budget)))
 
     @property
     def need(self) -> Floats:
@@ -70,24 +87,30 @@ def make_plan(choices: Choices, economy: Economy, pins: Ints, budget_factor: flo
     horizon = economy.study.horizon_years
     budget = np.array(economy.budget or [np.inf])[:horizon] * np.ones(horizon) * budget_factor
     deadline = np.where(pins == FREE, choices.years_left, pins)
-    plan = capital_plan(
-        choices.delay_cost,
-        choices.price,
-        choices.successor_life,
-        budget,
-        economy.price_index,
-        np.maximum(pins, 0),
-        deadline,
-    )
+    with unchecked():  # where all is leased, every price is zero
+        plan = capital_plan(
+            choices.delay_cost,
+            choices.price,
+            choices.successor_life,
+            budget,
+            economy.price_index,
+            np.where(pins == FREE, choices.earliest, pins),
+            deadline,
+            choices.first_price,
+            choices.first_life,
+        )
     return Planned(choices, economy, pins, budget, plan)
 
 
 def purchase_rows(planned: Planned, recommendations: pa.Table) -> CapitalPlan:
     choices, year = planned.choices, planned.plan.year
     spending = planned.spending(year)
-    when, asset = np.nonzero(spending.T)
-    number = (when - year[asset]) // choices.successor_life[asset] + 1
-    first = number == 1
+    when, asset = np.nonzero(planned.buys(year).T)
+    first = when == year[asset]
+    is_rebuild = first & (choices.years_rebuilt[asset] > 0)
+    number = np.where(
+        is_rebuild, 0, (when - (year + choices.years_rebuilt)[asset]) // choices.successor_life[asset] + 1
+    )
     return CapitalPlan(
         asset_id=recommendations["asset_id"].take(asset),
         asset_class=recommendations["asset_class"].take(asset),
@@ -98,6 +121,9 @@ def purchase_rows(planned: Planned, recommendations: pa.Table) -> CapitalPlan:
         delay_cost=pick(choices.delay_cost, year)[asset] * first,
         is_pinned=(planned.pins != FREE)[asset] & first,
         is_overdue=planned.plan.overdue[asset] & first,
+        option=np.where(is_rebuild, choices.rebuild_option[asset], choices.option[asset]),
+        is_rebuild=is_rebuild,
+        order_by=order_by(planned.economy.study.as_of, when, np.where(is_rebuild, np.nan, choices.lead_months[asset])),
     )
 
 
@@ -115,9 +141,10 @@ def _with_range(need: Floats, draws: Floats) -> tuple[Floats, Floats]:
 def year_rows(planned: Planned, needs: Floats, notes: Notebook) -> PlanYears:
     choices, plan, study = planned.choices, planned.plan, planned.economy.study
     years, year = np.arange(study.horizon_years), plan.year[:, None]
-    spending, prices = planned.spending(plan.year), choices.price[:, None] * planned.economy.price_index
+    spending, prices = planned.spending(plan.year), planned.prices(plan.year)
     waiting = (choices.best[:, None] <= years) & (years < year)
-    age = np.where(years < year, choices.age[:, None] + years, (years - year) % choices.successor_life[:, None])
+    replaced = planned.replace_year[:, None]
+    age = np.where(years < replaced, choices.age[:, None] + years, (years - replaced) % choices.successor_life[:, None])
     # A year must pay for what has reached its deadline and is not yet replaced, and for successors that fall due.
     due = (planned.deadline[:, None] <= years) & (years <= year)
     mandatory = np.sum(prices * due + spending * (years > year), axis=0)
@@ -136,7 +163,7 @@ def year_rows(planned: Planned, needs: Floats, notes: Notebook) -> PlanYears:
         need_low=low,
         need_high=high,
         spend=plan.spend,
-        purchases=np.count_nonzero(spending, axis=0),
+        purchases=planned.buys(plan.year).sum(axis=0),
         backlog_assets=waiting.sum(axis=0),
         backlog_cost=(prices * waiting).sum(axis=0),
         shortfall=shortfall,

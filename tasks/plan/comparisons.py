@@ -21,7 +21,7 @@ _YEAR_DAYS = 365.25
 
 def planned_year(planned: Planned) -> Floats:
     study = planned.economy.study
-    return np.where(planned.plan.year < study.horizon_years, study.first_plan_year + planned.plan.year, np.nan)
+    return np.where(planned.replace_year < study.horizon_years, study.first_plan_year + planned.replace_year, np.nan)
 
 
 def scenario_rows(
@@ -30,10 +30,14 @@ def scenario_rows(
     """A scenario's row, and the assets whose decision it changes."""
     economy, choices, horizon = planned.economy, planned.choices, len(planned.budget)
     changed = np.flatnonzero(
-        (np.minimum(choices.best, horizon) != np.minimum(base.choices.best, horizon))
+        (np.minimum(choices.replace_in_years, horizon) != np.minimum(base.choices.replace_in_years, horizon))
         | (planned.plan.year != base.plan.year)
     )
-    best, base_best, first_year = choices.best[changed], base.choices.best[changed], economy.study.first_plan_year
+    best, base_best, first_year = (
+        choices.replace_in_years[changed],
+        base.choices.replace_in_years[changed],
+        economy.study.first_plan_year,
+    )
     changes = ScenarioChanges(
         scenario=name,
         asset_id=ids.take(changed),
@@ -50,9 +54,9 @@ def scenario_rows(
         future_inflation=economy.inflation[:horizon].mean(),
         price_change=round(economy.price_factor - 1, 12),
         budget=planned.budget.sum(),
-        replace_now_assets=int(np.count_nonzero(choices.best == 0)),
-        replace_now_cost=choices.price[choices.best == 0].sum(),
-        mean_replace_in_years=choices.best.mean(),
+        replace_now_assets=int(np.count_nonzero(choices.replace_in_years == 0)),
+        replace_now_cost=choices.price[choices.replace_in_years == 0].sum(),
+        mean_replace_in_years=choices.replace_in_years.mean(),
         need=planned.need.sum(),
         spend=planned.plan.spend.sum(),
         delay_cost=planned.plan.delay_cost,

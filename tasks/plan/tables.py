@@ -12,6 +12,7 @@ from ..solve.step import Answers
 from ..study.settings import Settings
 from .capital import make_plan, need_draws, pins_of, purchase_rows, summary_row, year_rows
 from .comparisons import change_rows, planned_year, scenario_rows
+from .savings import saving_rows
 
 _OTHER_BUDGETS = (0.9, 1.1)
 
@@ -40,7 +41,8 @@ def plan_tables(
             for name in economies
         ]
         purchases, years = purchase_rows(base, recommendations), year_rows(base, needs, notes)
-        tables = tables_of(purchases, years, *levels, *(rows for pair in scenarios for rows in pair))
+        savings = saving_rows(base, answers)
+        tables = tables_of(purchases, years, *levels, *savings, *(rows for pair in scenarios for rows in pair))
         year = np.append(planned_year(base), np.full(len(recommendations) - len(ids), np.nan))
         column = pa.array(np.nan_to_num(year).astype(np.int64), mask=np.isnan(year))
         recommendations = recommendations.set_column(

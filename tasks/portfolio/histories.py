@@ -20,6 +20,8 @@ class History:
     """Years of service that the amount stands for. Zero means unknown."""
     opening: Floats | None = None
     """For meter readings, by asset: its use before its first reading. NaN where that is unknown or in `amount`."""
+    last_reading: tuple[Floats, Floats] | None = None
+    """For meter readings, by asset: the time and the figure of its last."""
 
     @property
     def first_name(self) -> int:

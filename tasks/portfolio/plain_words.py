@@ -11,6 +11,7 @@ _ROWS = {
     "salvage": "sale",
     "inflation": "inflation figure",
     "lifetimes": "lifetime record",
+    "options": "option",
 }
 _COLUMNS = {
     "asset_id": "asset number",

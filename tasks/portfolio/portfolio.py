@@ -1,10 +1,12 @@
 """All that passed the gate."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from ...solvers.tax import Scheme
 from ..study.fuzzy_text import Figure
 from .histories import History, Lifetimes, Rebuilds, Sales
+from .options import Option
 from .register import Register
 
 
@@ -20,3 +22,7 @@ class Portfolio:
     curves: Mapping[int, list[dict[str, Figure]]] = field(default_factory=dict)
     rebuilds: Rebuilds | None = None
     """Their cost is not in `costs`."""
+    downtime: History | None = None
+    fuel: History | None = None
+    options: Mapping[int, Sequence[Option]] = field(default_factory=dict)
+    depreciation: Mapping[int, Scheme] = field(default_factory=dict)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,6 +52,8 @@ class Register:
     unjudged: pa.Table
     """Assets in service whose row was set aside: `asset_id`, `asset_class` and `reason`."""
     unjudged_columns: pa.Table
+    figures: Mapping[str, Floats]
+    """The extra columns, such as `condition`. NaN where none is given."""
     predecessor: Ints | None = None
     """Where ids were given anew: the position of the asset that had each one's before it, or `UNKNOWN`."""
 

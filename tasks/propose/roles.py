@@ -109,6 +109,10 @@ def _fits(table: Table, tables: Sequence[Table], ids: pa.Array | None, is_regist
         if set(fit.missing) <= {"asset_class"} and len(fit.strength) <= 1:
             yield fit
             return
+    options = fit_of(table, "options")
+    if not (has_ids or options.missing or options.strength) and options.found.keys() & {"kind", "price", "rent"}:
+        yield options
+        return
     is_sale = "value" in sales.found and sales.strength.get("value", _SALE) >= _SALE
     if is_sale or (re.search("sale|sold|auction|dispos", table.words) and "value" in sales.found):
         yield _with_class(sales)

@@ -1,5 +1,6 @@
 """`econlife explain`: one asset's decision, from the published tables alone."""
 
+from collections.abc import Callable
 from typing import Any
 
 import pyarrow.compute as pc
@@ -7,10 +8,13 @@ import pyarrow.compute as pc
 from ..portfolio.wording import counted
 from ..publish.results import Results, read_rows, read_table
 from ..study.errors import InputError, did_you_mean
+from .repair import repair_verdict
 from .text import columns, money, wrapped
 
 
-def explain_text(results: Results, asset_id: str) -> str:
+def explain_text(results: Results, asset_id: str, quote: float | None = None) -> str:
+    """With a `quote` for a repair, the verdict on that comes first."""
+
     def rows(table: str) -> list[dict[str, Any]]:
         return read_rows(results, table, filters=[("asset_id", "=", asset_id)])
 
@@ -27,11 +31,14 @@ def explain_text(results: Results, asset_id: str) -> str:
     lines = [
         f"{asset_id} ({asset['asset_class'] or 'no class'}{age}), as of {asset['as_of']}",
         "",
-        wrapped(asset["reason"], ""),
     ]
+    for paragraph in () if quote is None else repair_verdict(results, asset, quote):
+        lines += [wrapped(paragraph, ""), ""]
+    lines.append(wrapped(asset["reason"], ""))
     if asset["action"] != "no_answer":
         lines += ["", columns(_facts(asset), "<<")]
         lines += [wrapped(f"Bear in mind: {asset['caveats']}.")] if asset["caveats"] else []
+        lines += _option_lines(rows("options")) if "best_option" in asset else []  # the first release has none
         first_year = asset["replace_year"] - asset["replace_in_years"]
         ahead = [
             (
@@ -77,14 +84,39 @@ def explain_text(results: Results, asset_id: str) -> str:
     return "\n".join([*lines, "", f"Amounts are in money of {asset['as_of'].year}. Ranges hold 90%."])
 
 
+def _option_lines(options: list[dict[str, Any]]) -> list[str]:
+    heads = ("option", "kind", "price or rent", "years", "annual cost", "breaks even at", "")
+    rows = [
+        (
+            row["option"] or "like with like",
+            row["kind"],
+            money(row["price"]),
+            row["life_years"],
+            money(row["annual_cost"]),
+            "no price" if (row["break_even_price"] or 0) < 0 else money(row["break_even_price"]),
+            "best" * row["is_best"],
+        )
+        for row in options
+    ]
+    return ["", "Its options", columns([heads, *rows], "<<>>>><")] if rows else []
+
+
 def _facts(asset: dict[str, Any]) -> list[tuple[str, str]]:
     def ranged(name: str) -> str:
-        return f"{money(asset[name])} (range {money(asset[f'{name}_low'])} to {money(asset[f'{name}_high'])})"
+        low, high = money(asset[f"{name}_low"]), money(asset[f"{name}_high"])
+        return money(asset[name]) + (f" (range {low} to {high})" if low != high else "")
+
+    def if_known(label: str, name: str, text: Callable[[Any], str] = str) -> list[tuple[str, str]]:
+        return [] if asset.get(name) is None else [(label, text(asset[name]))]
 
     return [
         ("Replace in, years", ranged("replace_in_years")),
         ("Nearly as good", f"{asset['window_start_year']} to {asset['window_end_year']}"),
         ("In the capital plan", str(asset["planned_year"] or "not within the horizon")),
+        *if_known("Order by", "order_by"),
+        *if_known("Under your rule", "rule_year"),
+        *if_known("Points", "points", lambda points: f"{points}: {asset['points_band']}"),
+        *if_known("Repair limit", "repair_limit", lambda _: ranged("repair_limit")),
         ("Cost of waiting a year longer", money(asset["deferral_cost"]) or "the maximum age forbids it"),
         (
             "Confidence",
@@ -94,9 +126,14 @@ def _facts(asset: dict[str, Any]) -> list[tuple[str, str]]:
             "Running cost next year",
             f"{ranged('next_year_cost')}; its upkeep is {asset['cost_vs_class']:.2f} times its class's",
         ),
+        *if_known("  of which downtime", "next_year_downtime_cost", money),
+        *if_known("  of which fuel", "next_year_fuel_cost", money),
+        *if_known("  of which carbon, not cash", "next_year_carbon_cost", money),
+        *if_known("Use a year", "yearly_use", money),
+        *if_known("Meter", "meter", money),
         ("Its own economic life, years", ranged("economic_life_years")),
         (
-            "A new one",
+            "Its successor",
             f"{money(asset['replacement_cost'])} to buy; {money(asset['challenger_annual_cost'])} a year over "
             f"{counted(asset['challenger_life_years'], 'year')}",
         ),

@@ -1,6 +1,7 @@
 """`report.html`: one file that works offline, drawn from the run's own tables."""
 
 import base64
+import datetime as dt
 import hashlib
 import json
 from collections import defaultdict
@@ -16,10 +17,11 @@ import pyarrow.parquet as pq
 from jinja2 import Environment, StrictUndefined
 
 from ..check.scores import METHODS
-from ..portfolio.wording import counted
+from ..portfolio.wording import counted, rounded
 from ..publish.results import Results, read_rows, read_table, run_record
 from ..schema.results import RESULTS, STAMP
-from .summary import assumptions, count_of, finding_counts
+from .savings import saving_of
+from .summary import action_counts, assumptions, count_of, finding_counts, option_counts
 from .text import money
 
 #: What the page holds at most, which keeps it small and quick. It says so where it leaves something out.
@@ -28,7 +30,8 @@ _TEXT, _OTHER_COLUMNS, _OTHER_TEXT = 400, 4, 40
 _ASSET_COLUMNS = [
     "asset_id", "asset_class", "age_years", "action", "replace_year", "planned_year", "replacement_cost",
     "deferral_cost", "confidence_level", "models_agreeing", "models_compared", "reason", "caveats",
-    "window_start_year", "window_end_year",
+    "window_start_year", "window_end_year", "best_option", "repair_limit", "order_by", "rule_year", "points",
+    "points_band",
 ]  # fmt: skip
 _CURVE_COLUMNS = [f"{name}{end}" for name in ("running_cost", "annual_cost") for end in ("", "_low", "_high")]
 
@@ -79,8 +82,8 @@ def write_report(results: Results) -> None:
 
 def _short(amount: float) -> str:
     return next(
-        (f"{amount / size:.3g} {name}" for size, name in ((1e9, "billion"), (1e6, "million")) if amount >= size),
-        money(amount),
+        (f"{amount / size:.3g} {name}" for size, name in ((1e9, "billion"), (1e6, "million")) if abs(amount) >= size),
+        rounded(amount),
     )
 
 
@@ -91,13 +94,9 @@ def _rows(table: pa.Table) -> list[dict[str, Any]]:
 
 
 def _plain(value: Any) -> Any:
-    return (
-        float(f"{value:.4g}")
-        if isinstance(value, float) and abs(value) < 1000
-        else round(value)
-        if isinstance(value, float)
-        else value
-    )
+    if isinstance(value, float):
+        return float(f"{value:.4g}") if abs(value) < 1000 else round(value)
+    return value.isoformat() if isinstance(value, dt.date) else value
 
 
 def _series(
@@ -154,11 +153,10 @@ def _decision(results: Results) -> dict[str, Any]:
     first_year = years[0]["year"] if years else None
     return {
         "total": len(every),
-        "count": {
-            action: count_of(every, "action", action)
-            for action in ("replace_now", "replace_later", "keep", "no_answer")
-        },
-        "due": assets[: min(DUE, len(due))],
+        "count": action_counts(every),
+        "saving": saving_of(results),
+        "options": option_counts(every)[:CLASSES],
+        "due": [asset for asset in assets if asset["action"] == "replace_now"][:DUE],
         "due_cost": pc.sum(due["replacement_cost"]).as_py() or 0,
         "due_funded": int(np.sum(due["planned_year"].to_numpy() == first_year)),
         "due_low": count_of(due, "confidence_level", "low"),

@@ -39,7 +39,7 @@ def readings_text(inputs: Mapping[str, Records], gated: Gated) -> str:
             if ours in records.given
         ]
         lines.append(columns(rows, "<<<"))
-        if unread := [header for header in records.other_names if header not in read_elsewhere(inputs, name)]:
+        if unread := [header for header in records.unread_names if header not in read_elsewhere(inputs, name)]:
             passed = "passed on to the results" if name == "assets" else "not read"
             lines.append(wrapped(f"{passed}: {some_of(unread, _COLUMNS_LISTED)}"))
         if sheets := dict.fromkeys(sheet for part in records.parts for sheet in part.unread_sheets):

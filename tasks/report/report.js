@@ -3,7 +3,7 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const BLUE = "#1f5f99", ORANGE = "#b85c12", GREY = "#9aa7b2", INK = "#1c2630";
-const ACTIONS = { replace_now: "replace now", replace_later: "replace later", keep: "keep", no_answer: "no answer" };
+const ACTIONS = { replace_now: "replace now", replace_later: "replace later", keep: "keep", rebuild: "rebuild", pool_or_sell: "pool or sell", no_answer: "no answer" };
 const PAGE = 30;
 const PRINTED_WIDTH = 680;
 
@@ -62,6 +62,14 @@ function detailRow(asset) {
   cell.colSpan = COLUMNS.length;
   if (asset.about) cell.append(element("p", asset.about, "quiet"));
   cell.append(element("p", asset.reason));
+  const facts = [
+    asset.best_option && `Best option: ${asset.best_option}`,
+    asset.repair_limit !== null && `Repair limit: ${whole(asset.repair_limit)}`,
+    asset.order_by && `Order by ${asset.order_by}`,
+    asset.rule_year && `Under your rule: ${asset.rule_year}`,
+    asset.points && `${asset.points} points: ${asset.points_band}`,
+  ];
+  cell.append(element("p", facts.filter(Boolean).join(" · ")));
   if (asset.caveats) cell.append(element("p", `Bear in mind: ${asset.caveats}.`, "quiet"));
   if (!asset.extra_cost.length) return [row, () => {}];
   const grid = cell.appendChild(element("div", "", "grid"));
@@ -102,7 +110,7 @@ const COLUMNS = [
 function assetList() {
   const table = document.getElementById("asset-list"), search = document.getElementById("search"), more = document.getElementById("more");
   const assets = data.assets.map((values) => Object.fromEntries(data.columns.map((name, at) => [name, values[at]])));
-  for (const asset of assets) asset.words = [asset.asset_id, asset.asset_class, ACTIONS[asset.action], asset.replace_year, asset.about].join(" ").toLowerCase();
+  for (const asset of assets) asset.words = [asset.asset_id, asset.asset_class, ACTIONS[asset.action], asset.replace_year, asset.best_option, asset.about].join(" ").toLowerCase();
   let limit = PAGE;
 
   function assetRow(asset) {

@@ -9,10 +9,21 @@ import pyarrow.compute as pc
 from ..portfolio.plain_words import in_words
 from ..portfolio.wording import counted
 from ..publish.results import Results, read_rows, read_table, run_record
+from ..study.errors import some_of
+from .savings import saving_of
 from .text import columns, money, wrapped
 
 _LISTED = 8
-_COLUMNS = ["asset_id", "asset_class", "age_years", "action", "replacement_cost", "deferral_cost", "confidence_level"]
+_COLUMNS = [
+    "asset_id",
+    "asset_class",
+    "age_years",
+    "action",
+    "replacement_cost",
+    "deferral_cost",
+    "confidence_level",
+    "best_option",
+]
 
 
 def counts_by_rule(issues: pa.Table) -> list[dict[str, Any]]:
@@ -45,13 +56,18 @@ def finding_counts(results: Results) -> list[dict[str, Any]]:
 
 
 def assumptions(results: Results) -> list[str]:
-    study = run_record(results)["settings"]["study"]
+    study, tax = (run_record(results)["settings"].get(section) for section in ("study", "tax"))
     rate = study["discount_rate"]
     shown = f"({', '.join(f'{point:.1%}' for point in rate)})" if isinstance(rate, list) else f"{rate:.1%}"
     stated = [row["message"] for row in read_rows(results, "quality_issues", filters=[("severity", "=", "info")])]
     return [
         f"Amounts are in money of {study['as_of'][:4]}, but for the budget and the plan. "
         f"The nominal discount rate is {shown}.",
+        *(
+            [f"That rate, annual costs, costs of waiting and savings are after tax at {tax['rate']:.1%}."]
+            if tax and tax["rate"]
+            else []
+        ),
         *stated,
     ]
 
@@ -60,11 +76,24 @@ def count_of(table: pa.Table, column: str, value: str) -> int:
     return int(pc.sum(pc.equal(table[column], value)).as_py() or 0)
 
 
+def action_counts(assets: pa.Table) -> dict[str, int]:
+    actions = ("replace_now", "replace_later", "keep", "rebuild", "pool_or_sell", "no_answer")
+    return {action: count_of(assets, "action", action) for action in actions}
+
+
+def option_counts(assets: pa.Table) -> list[dict[str, Any]]:
+    """Each option that is best for some asset: its `values` and its `counts`, the commonest first."""
+    chosen = assets.filter(pc.not_equal(assets["action"], "pool_or_sell"))["best_option"].drop_null()
+    return sorted(pc.value_counts(chosen).to_pylist(), key=lambda row: (-row["counts"], row["values"]))
+
+
 def summary_text(results: Results, shown_as: Path | None = None) -> str:
     record, assets = run_record(results), read_table(results, "recommendations", columns=_COLUMNS)
     due = assets.filter(pc.equal(assets["action"], "replace_now"))
-    count = {action: count_of(assets, "action", action) for action in ("replace_later", "keep", "no_answer")}
+    count = action_counts(assets)
     lines = [f"Review as of {record['as_of']}: {counted(len(assets), 'asset')} in service", ""]
+    if saving := saving_of(results):
+        lines += [wrapped(saving.text, ""), ""]
     lines.append(
         f"Replace now: {counted(len(due), 'asset')}"
         + (f", for {money(pc.sum(due['replacement_cost']).as_py())}" if len(due) else "")
@@ -91,6 +120,12 @@ def summary_text(results: Results, shown_as: Path | None = None) -> str:
         f"Replace within {horizon}: {count['replace_later']:,}. Keep: {count['keep']:,}. No answer: "
         f"{count['no_answer']:,}."
     )
+    lines += [f"Rebuild now: {count['rebuild']:,}."] if count["rebuild"] else []
+    lines += (
+        [f"Too little used to replace, so pool or sell: {count['pool_or_sell']:,}."] if count["pool_or_sell"] else []
+    )
+    if options := [f"{row['values']} for {counted(row['counts'], 'asset')}" for row in option_counts(assets)]:
+        lines.append(wrapped(f"Better than like with like: {some_of(options)}.", ""))
     lines += _plan_lines(results) + _backtest_lines(results)
     if changes := len(read_table(results, "changes", columns=["change"])):
         lines.append(f"Since the last run, the answer changed for {counted(changes, 'asset')} (`changes`).")

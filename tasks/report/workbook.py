@@ -13,6 +13,8 @@ from ..schema.results import RESULTS
 
 _SHEETS = (
     "recommendations",
+    "savings",
+    "options",
     "capital_plan",
     "plan_years",
     "class_summary",

@@ -10,7 +10,10 @@ class Recommendations(Rows):
     asset_class: Text = means("Its class")
     in_service_date: Day = means("From the register")
     age_years: Whole = means("Age at `as_of`, rounded to whole years")
-    action: Text = means("`replace_now`, `replace_later`, `keep` (past the horizon) or `no_answer`")
+    action: Text = means(
+        "`replace_now`, `replace_later`, `keep` (past the horizon) or `no_answer`. Only with such an option, "
+        "`rebuild` (now); only with a `min_yearly_use`, `pool_or_sell`"
+    )
     replace_in_years: Whole = means("The best time to replace it. 0 is now")
     replace_in_years_low: Whole = means(LOW_END)
     replace_in_years_high: Whole = means(HIGH_END)
@@ -24,13 +27,14 @@ class Recommendations(Rows):
     annual_cost: Real = means("That annual cost")
     annual_cost_low: Real = means(LOW_END)
     annual_cost_high: Real = means(HIGH_END)
-    challenger_life_years: Whole = means("The economic life of a new one, at the same workload")
+    challenger_life_years: Whole = means("The economic life of its best successor, at the same workload")
     challenger_annual_cost: Real = means("Its annual cost, A*")
-    replacement_cost: Real = means("The price of a new one")
-    price_source: Text = means("`register`, `classes`, `purchase_cost` (restated) or `class_median`")
+    replacement_cost: Real = means("The price of that successor, with any one-off cost")
+    price_source: Text = means("`register`, `classes`, `purchase_cost` (restated), `class_median` or `options`")
     salvage_value: Real = means("What it would sell for now")
     next_year_cost: Real = means(
-        "Its expected running cost next year, failure risk included. The range is of the outcome"
+        "Its expected running cost next year, before tax, with failure risk, downtime, fuel and carbon. The range "
+        "is of the outcome"
     )
     next_year_cost_low: Real = means(LOW_END)
     next_year_cost_high: Real = means(HIGH_END)
@@ -45,6 +49,58 @@ class Recommendations(Rows):
     models_compared: Whole = means("Models that gave an answer")
     planned_year: Whole = means("Its year in the capital plan. Null if the plan does not replace it")
     reason: Text = means("The decision in one sentence")
+    best_option: Text = means("The rebuild if one pays, and else its successor. Null for like with like")
+    rebuild_year: Whole = means("When to rebuild it. Null if no rebuild pays")
+    repair_limit: Real = means("The most that a repair is worth, if it cannot go on without")
+    repair_limit_low: Real = means(LOW_END)
+    repair_limit_high: Real = means(HIGH_END)
+    order_by: Day = means("For a delivery in its best year. `as_of` if that day has passed. Null with no lead time")
+    rule_year: Whole = means("When the owner's rule replaces it. Null with no rule")
+    meter: Number = means("Its use since new, at `as_of`")
+    yearly_use: Number = means("From its own records, the latest counting most")
+    cost_per_use: Real = means("`next_year_cost` over that")
+    under_used: Flag = means("Its use is under its class's `min_yearly_use`")
+    points: Whole = means("Its points score. Null unless the register has a score or the study has [points]")
+    points_band: Text = means("`excellent`, `good`, `qualifies` or `urgent`")
+    next_year_downtime_hours: Number = means("Expected. Null where nothing tells it, like the next four")
+    next_year_downtime_cost: Real = means("A part of `next_year_cost`")
+    next_year_fuel_cost: Real = means("Likewise")
+    next_year_co2_tonnes: Number = means("From that fuel")
+    next_year_carbon_cost: Real = means("Those at the shadow price: a part of `next_year_cost`, but no cash")
+
+
+class Options(Rows):
+    """One row per asset and option, for the classes that have any."""
+
+    asset_id: Text = means("The asset", default=None)
+    option: Text = means("Its name. Null for like with like")
+    kind: Text = means("`buy`, `lease` or `rebuild`")
+    life_years: Whole = means("The best. For a rebuild, the years from then to the replacement")
+    annual_cost: Real = means("Over that life, at the asset's workload. For a rebuild, from now to the replacement")
+    is_best: Flag = means("It is the successor to take, or a rebuild that pays")
+    price: Real = means("Without any one-off cost. For a lease, the yearly rent")
+    break_even_price: Real = means("The price or rent at which it would equal the best of the others")
+
+
+class Savings(Rows):
+    """One row per class and policy, against the owner's rule, and one for all classes that have a rule."""
+
+    asset_class: Text = means("Null for the portfolio")
+    policy: Text = means("`recommended`, or `plan` for what the budget allows")
+    rule: Text = means("The owner's, in words. Null for the portfolio")
+    assets: Whole = means("In service, and not under-used")
+    timing_saving: Real = means(
+        "Once: the present cost of their years under the rule, less that under the policy, less its optimism"
+    )
+    timing_saving_low: Real = means(LOW_END)
+    timing_saving_high: Real = means(HIGH_END)
+    timing_optimism: Real = means("What choosing the best of noisy estimates overstates")
+    annual_saving: Real = means(
+        "Each year: their successors' annual cost at the rule's life, less the least of any option, less its optimism"
+    )
+    annual_saving_low: Real = means(LOW_END)
+    annual_saving_high: Real = means(HIGH_END)
+    annual_optimism: Real = means("Likewise")
 
 
 class KeepingCosts(Rows):

@@ -1,6 +1,6 @@
 """The input tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from ..study import limits
@@ -23,6 +23,8 @@ class Column:
     may_be_blank: bool = False
     """For a required column: the column must be there, but a cell may be empty."""
     is_money: bool = False
+    is_extra: bool = False
+    """It stays the user's own column too, and a cell that cannot be used costs its row nothing but a warning."""
     on_request: bool = False
     """It is read only where `columns` names it. So a header of that name stays the user's own column."""
 
@@ -52,6 +54,15 @@ def _money(
 
 def _use(name: str, meaning: str, aliases: str = "", *, on_request: bool = False) -> Column:
     return Column(name, "amount", meaning, aliases, 0, limits.MONEY, on_request=on_request)
+
+
+def _extra(name: str, meaning: str, aliases: str = "", *, score: bool = False) -> Column:
+    least, most = (1, 5) if score else (0, limits.MONEY)
+    return Column(name, "number" if score else "amount", meaning, aliases, least, most, is_extra=True)
+
+
+def _figure(name: str, meaning: str, most: float = limits.MONEY, kind: Kind = "number", least: float = 0) -> Column:
+    return Column(name, kind, meaning, "", least, most, fuzzy=True)
 
 
 def _age(name: str, meaning: str, aliases: str = "") -> Column:
@@ -113,7 +124,15 @@ _TABLES = (
                 "out of service date, date sold, sold date",
             ),
             Column("model_year", "date", "When it was built, for assets bought used", on_request=True),
-            _use("meter", "Its meter's reading at `as_of`", on_request=True),
+            _extra(
+                "meter",
+                "Its meter's reading at `as_of`. Default: from `usage`",
+                "odometer, current meter, current odometer, current miles, current hours, cumulative miles, hours now",
+            ),
+            _extra("condition", "For points: 1 to 5, where 5 is poor", "condition score", score=True),
+            _extra("service", "For points: 1 to 5, from an office car to a patrol car", "service score", score=True),
+            _extra("downtime_cost", "Of an hour out of service, in place of its class's"),
+            _extra("failure_cost", "In place of its class's"),
             Column("snapshot_date", "date", "For a register that lists its assets anew each year", on_request=True),
         ),
         (("asset_id",), ("asset_class",), ("in_service_date",), ("purchase_cost",)),
@@ -149,6 +168,7 @@ _TABLES = (
                 "Tells an order that was exported twice from two like orders",
                 "work order, work order no, work order number, wo, wo id, wo no, wo number, order id, order no",
             ),
+            _extra("downtime_hours", "Hours out of service. A blank is none", "downtime, hours down, down hours"),
             _use("meter", "The reading at the work, which dates orders that have no date", on_request=True),
         ),
         (("asset_id",), ("date", "year", "meter"), ("cost",)),
@@ -162,8 +182,9 @@ _TABLES = (
             _YEAR,
             _use("usage", "The amount used", "annual miles, annual mileage, miles driven, miles, km, hours"),
             _use("meter", "A running total", "odometer, odometer reading, meter reading, hour meter, reading"),
+            _extra("fuel", "Fuel or energy used", "fuel used, gallons, litres, liters, kwh"),
         ),
-        (("asset_id",), ("date", "year"), ("usage", "meter")),
+        (("asset_id",), ("date", "year"), ("usage", "meter", "fuel")),
     ),
     InputTable(
         "salvage",
@@ -247,6 +268,24 @@ _TABLES = (
             _change("price_change", "Real yearly change in the price of a new one (δ − 1)"),
             _change("running_cost_growth", "Real yearly growth of running cost with age (ρ − 1)"),
             Column("salvage_decline", "fraction", "Share of its value lost each year (1 − φ)", "", 0, 1, fuzzy=True),
+            _figure("value_loss_rate", "The same, but only for a class with no sales", 1, "fraction"),
+            _figure("broken_value_share", "Share of its value that it fetches unrepaired. Default: all", 1, "fraction"),
+            _figure("downtime_cost", "Of an hour out of service", kind="amount"),
+            _figure("fuel_price", "Of a unit of fuel or energy"),
+            _figure("fuel_per_use", "Units of fuel for a unit of use, where `usage` has no `fuel`"),
+            _figure("co2_per_fuel", "Kilograms for a unit of fuel"),
+            _figure("lead_time_months", "From order to delivery", 120),
+            _figure("min_yearly_use", "An asset that is used less is one to pool or sell", kind="amount"),
+            _figure(
+                "rule_age_years",
+                "The owner's rule. Default: the age at which its retired assets went",
+                limits.AGE_YEARS,
+                least=1,
+            ),
+            _figure("rule_meter", "The reading at which the owner's rule replaces it", kind="amount", least=1),
+            Column("rule_join", "text", "`or` takes the earlier of the two, and `and` the later. Default: `or`"),
+            _figure("meter_per_point", "In place of `points.meter_per_point`", kind="amount", least=1),
+            Column("depreciation", "text", "In place of `tax.depreciation`"),
         ),
         (("asset_class",),),
     ),
@@ -265,8 +304,48 @@ _TABLES = (
                 signed=True,
             ),
             _money("revenue", "The income of that year", fuzzy=True),
+            _figure("downtime_hours", "Hours out of service in that year", kind="amount"),
+            _figure("fuel", "Fuel or energy used in that year", kind="amount"),
+            Column(
+                "option",
+                "text",
+                "The option whose curve it is, from its first year with you. Blank for the class's own",
+            ),
         ),
         (("asset_class",), ("age_years",), ("running_cost",), ("salvage_value",)),
+    ),
+    InputTable(
+        "options",
+        "What else could follow an asset, in today's money. What is blank is the class's.",
+        (
+            replace(_CLASS, aliases="class, class name"),
+            Column("option", "text", "Its name", "name, option name"),
+            Column("kind", "text", "`buy`, `lease` or `rebuild`. Default: `buy`"),
+            _money("price", "Of one to buy, or of the rebuild"),
+            _money("one_off_cost", "Paid with each, and not resold: a charger. A grant is negative", signed=True),
+            Column("age_years", "number", "Of a used one", "", 0, limits.AGE_YEARS, whole=True),
+            _money("rent", "For a year. It stays the same in money of the day through the term"),
+            Column(
+                "term_years", "number", "Of a lease. Default: the cheapest", "term", 1, limits.AGE_YEARS, whole=True
+            ),
+            Column("rent_timing", "text", "`start` or `end` of each year. Default: `start`"),
+            Column(
+                "years_gained",
+                "number",
+                "The years of age that a rebuild takes off",
+                "",
+                0,
+                limits.AGE_YEARS,
+                whole=True,
+            ),
+            Column("running_cost_factor", "number", "Its upkeep over the class's at the same age", "", 0, 10),
+            Column("salvage_factor", "number", "Its resale curve over the class's", "", 0, 10),
+            Column("fuel_per_use", "number", "Units of its fuel or energy for a unit of use", "", 0, limits.MONEY),
+            Column("fuel_price", "number", "Of a unit of that", "", 0, limits.MONEY),
+            Column("co2_per_fuel", "number", "Kilograms for a unit of that", "", 0, limits.MONEY),
+            Column("available_from", "date", "The year, or the day, from which it can be had"),
+        ),
+        (("asset_class",), ("option",)),
     ),
 )
 

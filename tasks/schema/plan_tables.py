@@ -1,6 +1,6 @@
 """The result tables of the capital plan and its scenarios."""
 
-from .rows import HIGH_END, LOW_END, Flag, Nominal, Number, Real, Rows, Text, Whole, means
+from .rows import HIGH_END, LOW_END, Day, Flag, Nominal, Number, Real, Rows, Text, Whole, means
 
 
 class CapitalPlan(Rows):
@@ -9,12 +9,15 @@ class CapitalPlan(Rows):
     asset_id: Text = means("The asset")
     asset_class: Text = means("Its class")
     year: Whole = means("The calendar year in which its plan year mostly lies")
-    cost: Nominal = means("The price")
+    cost: Nominal = means("The price. For a lease, only its one-off cost: rent is no capital")
     purchase_number: Whole = means("1 replaces the asset, 2 its successor, and so on")
     years_from_best: Whole = means("Above 0 if the budget or a pin delays it, below 0 if it brings it forward")
     delay_cost: Real = means("What that costs")
     is_pinned: Flag = means("The study file sets its year")
     is_overdue: Flag = means("The budget puts it past its maximum age or its pin")
+    option: Text = means("What is bought. Null for like with like")
+    is_rebuild: Flag = means("It is a rebuild, whose `purchase_number` is 0")
+    order_by: Day = means("For a delivery in that year. Null with no lead time, and for a rebuild")
 
 
 class PlanYears(Rows):

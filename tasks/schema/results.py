@@ -18,6 +18,8 @@ _TABLES: tuple[type[Rows], ...] = (
     model_tables.AgePolicies,
     model_tables.Technology,
     decision_tables.KeepingCosts,
+    decision_tables.Options,
+    decision_tables.Savings,
     fit_tables.CostHistory,
     fit_tables.CostCurves,
     fit_tables.ClassSummary,

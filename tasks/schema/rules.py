@@ -48,6 +48,14 @@ RULES: dict[str, Rule] = {
     "dates_out_of_order": _error(
         "Retired before service; a lifetime that ends before its entry", "ends|end before the start", fixed=True
     ),
+    "contradiction": _error(
+        "A row of `classes`, `curves` or `options` that cannot be meant so", "is|are contradictory", fixed=True
+    ),
+    "unusable_figure": _warning(
+        "A score, a downtime or the like that is no number in its range; it counts as blank",
+        "has|have {a column} that cannot be used",
+    ),
+    "unused_setting": _warning("A figure that does nothing, since what it needs is not given"),
     "unread_amount": _warning("An unread column that may be a part of the cost, a credit, or the whole of it"),
     "unread_count": _warning("An unread column by which a row may stand for several"),
     "unread_sheet": _warning("An unread sheet that could hold the same input"),

@@ -48,4 +48,6 @@ class Ages(ByRow):
 
 def at_ages(curve: Floats, ages: Ints) -> Floats:
     """`ages` is shaped (assets, any), or (any,) for all."""
+    if ages.ndim > 1 and not any(curve.strides):  # one figure throughout
+        return np.broadcast_to(curve[:1, :1], ages.shape)
     return curve[:, ages] if ages.ndim == 1 else curve.take(ages + curve.shape[1] * np.arange(len(curve))[:, None])

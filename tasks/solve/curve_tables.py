@@ -21,17 +21,23 @@ from .uncertainty import range_of, uncertainty
 
 def curve_rows(given: Given, curves: ClassCurves, draws: Draws) -> Detail:
     """`curves` are drawn."""
-    fleet, costs, lives = given.fleet, given.costs, given.ages.lives
+    fleet, costs, lives = given.fleet, given.costs.before_tax, given.ages.lives
     by_age, years = np.argsort(given.ages.now, kind="stable"), range(1, given.ages.maximum + 1)
     drawn, back = draw(given, curves, draws, by_age), np.argsort(by_age)
+    untaxed = drawn
+    if given.tax.rate:
+        economy = replace(given.economy, settings=given.economy.settings.model_copy(update={"tax": None}))
+        untaxed = draw(Given.of(fleet, economy), curves, draws, by_age)
 
     def with_range(value: Floats, drawn_by_year: Iterable[Floats]) -> tuple[Floats, Floats, Floats]:
-        low, high = np.stack([range_of(each) for each in drawn_by_year], axis=-1)[:, back] * costs.price[:, None]
+        low, high = np.stack([range_of(each) for each in drawn_by_year], axis=-1)[:, back] * costs.outlay[:, None]
         return value, np.minimum(low, value), np.maximum(high, value)
 
     is_new = fleet.assets.is_average
-    worth, drawn_worth = (costs.new_salvage, drawn.new_salvage) if is_new else (costs.own_salvage, drawn.own_salvage)
-    running = with_range(costs.own_running[:, lives], (drawn.running_cost(year, own=True) for year in years))
+    worth, drawn_worth = (
+        (costs.new_salvage, untaxed.new_salvage) if is_new else (costs.own_salvage, untaxed.own_salvage)
+    )
+    running = with_range(costs.own_running[:, lives], (untaxed.running_cost(year, own=True) for year in years))
     salvage = with_range(worth[:, lives], map(drawn_worth.at, years))
     annual = with_range(given.decision.twin.annual_cost_by_life, drawn.annual_costs(own=True))
     asset, at = np.divmod(np.arange(len(fleet) * len(years)), len(years))

@@ -5,7 +5,8 @@ Amounts are in units of each asset's price.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -24,6 +25,10 @@ SINGLE = np.float32
 #: is widened by as much, up to this factor.
 _MOST_WIDENING = 2.5
 
+#: Assets meet the same draws of their own level, so that twins get one answer. For a total over assets the draws must
+#: be independent. With none, only the classes' curves are in doubt.
+OwnDoubt: TypeAlias = Literal["shared", "independent", "none"]
+
 
 @dataclass(frozen=True)
 class _Product:
@@ -33,10 +38,13 @@ class _Product:
     """Shaped (ages, draws, classes)."""
     of: Ints
     by_asset: Floats
+    plus: Floats | None = None
+    """By age and asset: what is added, and is in no doubt."""
 
     def at(self, age: int, count: int | None = None) -> Floats:
         """For the first `count` assets."""
-        return np.asarray(self.by_class[age].take(self.of[:count], axis=1) * self.by_asset[..., :count])
+        product = np.asarray(self.by_class[age].take(self.of[:count], axis=1) * self.by_asset[..., :count])
+        return product if self.plus is None else np.add(product, self.plus[age, :count], out=product)
 
 
 @dataclass(frozen=True)
@@ -68,7 +76,8 @@ class Drawn:
 
     ages: Ages
     price: Floats
-    """Over its estimate."""
+    """Over its estimate, like the next, which is after tax."""
+    outlay: Floats
     own_salvage: _Product
     new_salvage: _Product
     _of: Ints
@@ -76,7 +85,11 @@ class Drawn:
     _new_scale: Floats
     """By age and asset: what the class's running cost is multiplied by."""
     _own: _OwnLevels | None
-    _besides_upkeep: tuple[_Product, ...]
+    _own_others: tuple[_Product, ...]
+    """The costs besides upkeep, like the next."""
+    _new_others: tuple[_Product, ...]
+    _offsets: Floats | None
+    """By years ahead and asset: what a rebuild, or the wait for an option, adds to X. It is taken as certain."""
     _year_end: Floats
     """By draw, or one for all, and year, like the next."""
     _payment: Floats
@@ -89,13 +102,13 @@ class Drawn:
             cost *= curve
         else:
             cost = curve * self._new_scale[age, :count]
-        for other in self._besides_upkeep:
+        for other in self._own_others if own else self._new_others:
             cost += other.at(age, count)
         return cost
 
     def annual_costs(self, own: bool) -> Iterator[Floats]:
         """Of lives 1, 2…"""
-        spent, annuity = self.price.copy(), self._payment.cumsum(axis=1)
+        spent, annuity = self.outlay.copy(), self._payment.cumsum(axis=1)
         for year in range(self.ages.maximum):
             cost = self.running_cost(year + 1, own)
             cost *= self._payment[:, year, None]
@@ -113,6 +126,8 @@ class Drawn:
         """
         now = self.ages.now
         spent = self.own_salvage.by_class[now, :, self.own_salvage.of].T * self.own_salvage.by_asset
+        if self.own_salvage.plus is not None:
+            spent += self.own_salvage.plus[now, np.arange(len(now))]
         spent = np.ascontiguousarray(spent)
         for age in range(now[0] + 1, self.ages.maximum + 1):
             count = int(np.searchsorted(now, age))
@@ -123,44 +138,71 @@ class Drawn:
             spent[:, :count] += cost
             sale = self.own_salvage.at(age, count)
             sale *= self._year_end.take(years - 1, axis=1)
+            if self._offsets is not None:
+                sale -= self._offsets[years, np.arange(count)]
             yield years, np.subtract(spent[:, :count], sale, out=sale)
 
 
-def draw(given: Given, curves: ClassCurves, draws: Draws, rows: Ints, independent: bool = False) -> Drawn:
-    """`rows` must be in order of age, and `curves` drawn.
-
-    Assets meet the same draws of their own level, so that twins get one answer. For a total over assets they must be
-    `independent`.
-    """
+def draw(given: Given, curves: ClassCurves, draws: Draws, rows: Ints, own_doubt: OwnDoubt = "shared") -> Drawn:
+    """`rows` must be in order of age, and `curves` drawn."""
     classes, assets, costs, rate = given.fleet.classes, given.fleet.assets[rows], given.costs[rows], given.economy.rate
-    of, is_typed = compact(assets.asset_class), bool(classes.is_typed[0])
+    of, is_typed, tax = compact(assets.asset_class), bool(classes.is_typed[0]), given.tax
     is_crisp = rate.upper[0] == rate.upper[3]
     rates = np.array([rate.value]) if is_crisp else draws.of(np.array(rate.upper), "rate")
-    factors = given.economy.discounting(given.ages.maximum, rates)
+    factors, sale_share = given.economy.discounting(given.ages.maximum, rates), tax.sale_share[rows].astype(SINGLE)
 
-    def product(by_class: Floats, by_asset: Floats | float) -> _Product:
-        return _Product(_by_age(by_class), of, (by_asset / costs.price).astype(SINGLE))
+    def product(by_class: Floats, by_asset: Floats | float, plus: Floats | None = None) -> _Product:
+        added = _by_age(plus / costs.price[:, None]) if plus is not None and tax.rate else None
+        return _Product(_by_age(by_class), of, (by_asset / costs.price).astype(SINGLE), added)
 
-    besides_upkeep = [product(curves.failure_chance, costs.risk.excess)] if costs.risk.excess.any() else []
+    others = [product(curves.failure_chance, tax.kept * costs.risk.excess)] if costs.risk.excess.any() else []
     if given.curves.revenue is not None and curves.revenue is not None:
         best = given.curves.revenue[:, given.ages.lives].max(axis=1)
-        besides_upkeep.append(product(best[:, None, None] - curves.revenue, 1.0))
-    price, own_salvage = _prices(classes, assets, draws), product(curves.salvage, assets.salvage_scale)
+        others.append(product(best[:, None, None] - curves.revenue, tax.kept))
+    if (fuel_cost := costs.operating.fuel_cost(tax.kept) * assets.duty.fuel).any():
+        others.append(product(draws.rate_curves("fuel", classes.fuel, given.ages.last + 1), fuel_cost))
+    own_others, new_others = list(others), list(others)
+    if (hour_cost := tax.kept * costs.operating.hour_cost).any():
+        hours = draws.rate_curves("downtime", classes.downtime, given.ages.last + 1)
+        own_others.append(product(hours, hour_cost * assets.duty.own_downtime))
+        new_others.append(product(hours, hour_cost * assets.duty.new_downtime))
+    price = _prices(classes, assets, draws)
+    own_salvage = product(curves.salvage, sale_share * assets.salvage_scale, costs.own_book)
+    new_salvage = product(curves.salvage, sale_share * assets.salvage_scale, costs.new_book)
     new_scale = np.ones_like(costs.new_upkeep) if is_typed else costs.new_upkeep / given.curves.running[of]
-    has_own_level = not is_typed and not assets.is_average
+    own = None
+    if not is_typed and not assets.is_average:
+        own = _own_levels(classes, assets, costs, given.curves, curves, draws, own_doubt)
     return Drawn(
         given.ages[rows],
         price,
+        price * tax.price_share[rows].astype(SINGLE),
         own_salvage,
-        own_salvage if is_typed else _Product(own_salvage.by_class, of, price),
+        new_salvage if is_typed else replace(new_salvage, by_asset=price * sale_share),
         of,
-        _by_age(curves.running),
+        _by_age(tax.kept * curves.running),
         _by_age(new_scale / costs.price[:, None]),
-        _own_levels(classes, assets, costs, given.curves, curves, draws, independent) if has_own_level else None,
-        tuple(besides_upkeep),
+        own,
+        tuple(own_others),
+        tuple(new_others),
+        _offsets(given, rows),
         factors.year_end.astype(SINGLE),
         factors.payment.astype(SINGLE),
     )
+
+
+def drawn_years(given: Given, rows: Ints) -> Floats:
+    """The estimate of X as the draws see it: an asset's last year stands also for those that a rebuild opens."""
+    decision, years_left = given.decision, given.ages.years_left[rows]
+    extra, allowed = decision.keeping_costs[rows], decision.timing.extra_cost[rows]
+    from_last_on = np.where(np.arange(extra.shape[1]) >= years_left[:, None], allowed, np.inf).min(axis=1)
+    extra[np.arange(len(rows)), years_left], extra[:, 0] = from_last_on, 0
+    return np.asarray(extra / given.costs.price[rows, None])
+
+
+def _offsets(given: Given, rows: Ints) -> Floats | None:
+    plain = given.decision.plain_costs[rows] / given.costs.price[rows, None]
+    return _by_age(drawn_years(given, rows) - plain) if given.decision.options else None
 
 
 def _by_age(values: Floats) -> Floats:
@@ -182,15 +224,15 @@ def _own_levels(
     expected: ClassCurves,
     drawn: ClassCurves,
     draws: Draws,
-    independent: bool,
+    own_doubt: OwnDoubt,
 ) -> _OwnLevels:
     forecast, outlook, ages = classes.forecast, assets.outlook, np.arange(expected.running.shape[1])
     assert forecast is not None and outlook is not None
     of = outlook.of
     widening = np.clip(np.mean(np.diff(classes.range_scores) / np.diff(NORMAL_SCORES), axis=(1, 2)), 1, _MOST_WIDENING)
-    covariance = np.moveaxis(outlook.covariance, -1, 0) * widening[of, None] ** 2
+    covariance = np.moveaxis(outlook.covariance, -1, 0) * widening[of, None] ** 2 * (own_doubt != "none")
     root = np.ascontiguousarray(np.moveaxis(np.linalg.cholesky(covariance + 1e-12 * np.eye(3)), 0, -1), SINGLE)
-    shift = (assets.lot * 2**20).astype(int) if independent else 0
+    shift = (assets.lot * 2**20).astype(int) if own_doubt == "independent" else 0
     normal = draws.normal("own").T.astype(SINGLE)[:, (np.arange(DRAWS)[:, None] + shift) % DRAWS]
     level, slope, passing = (
         np.asarray(sum(root[part, at] * normal[at] for at in range(part + 1))) for part in range(3)

@@ -20,10 +20,11 @@ _NO_WEAR = "Failures do not become likelier with age (shape ≤ 1), so it is bes
 
 def fuzzy_age(fleet: Fleet, risk: Risk, twin: EconomicLife, settings: Settings) -> Answer:
     failures, of = fleet.classes.failures, fleet.assets.asset_class
-    has_no_trapezoid = _has_inputs(fleet) & (failures.shape <= 1) & ~failures.is_typed
-    applies = (_has_inputs(fleet) & ~has_no_trapezoid)[of]
-    # Assets of one class and one planned cost pose one problem.
-    _, first, problem = np.unique((of + 1j * risk.planned_cost)[applies], return_index=True, return_inverse=True)
+    has_no_trapezoid = _has_inputs(fleet) & ((failures.shape <= 1) & ~failures.is_typed)[of]
+    applies = _has_inputs(fleet) & ~has_no_trapezoid
+    # Assets of one class, with the same two costs, pose one problem.
+    kinds = np.unique((of + 1j * risk.failure_cost)[applies], return_inverse=True)[1]
+    _, first, problem = np.unique(kinds + 1j * risk.planned_cost[applies], return_index=True, return_inverse=True)
     rows = np.flatnonzero(applies)[first]
     method, seed = settings.models.fuzzy_age_method, settings.study.seed
     best = fuzzy_age_replacement(
@@ -37,33 +38,34 @@ def fuzzy_age(fleet: Fleet, risk: Risk, twin: EconomicLife, settings: Settings) 
 
 
 def weibull_age(fleet: Fleet, risk: Risk, twin: EconomicLife, economy: Economy) -> Answer:
-    failures, applies = fleet.classes.failures, _has_inputs(fleet)[fleet.assets.asset_class]
+    failures, applies = fleet.classes.failures, _has_inputs(fleet)
     of, rate = fleet.assets.asset_class[applies], -np.log(economy.yearly_factor)
     policy = weibull_age_replacement(
         failures.shape[of], failures.scale[of], risk.failure_cost[applies], risk.planned_cost[applies], rate
     )
-    notes = either(failures.is_typed, "The Weibull is drawn through the typed lifetime.", _notes(fleet))
+    notes = either(
+        failures.is_typed[fleet.assets.asset_class], "The Weibull is drawn through the typed lifetime.", _notes(fleet)
+    )
     return _answer(fleet, risk, twin, applies, policy, either(_has_inputs(fleet), notes, _what_is_lacking(fleet)))
 
 
 def _has_inputs(fleet: Fleet) -> Bools:
-    """By class, like the next two."""
-    return fleet.classes.failures.is_known & fleet.classes.typed.failure_cost.is_given
+    return fleet.classes.failures.is_known[fleet.assets.asset_class] & ~np.isnan(fleet.assets.duty.failure_cost)
 
 
 def _notes(fleet: Fleet) -> pa.Array:
-    return pa.array(fleet.classes.failures.note, pa.string())
+    return pa.array(fleet.classes.failures.note, pa.string()).take(fleet.assets.asset_class)
 
 
 def _what_is_lacking(fleet: Fleet) -> pa.Array:
-    lifetime = either(fleet.classes.failures.is_known, "", sentence(_notes(fleet), " "))
+    lifetime = either(fleet.classes.failures.is_known[fleet.assets.asset_class], "", sentence(_notes(fleet), " "))
     return sentence(
-        lifetime, either(fleet.classes.typed.failure_cost.is_given, "", "It needs a `failure_cost` in `classes`.")
+        lifetime, either(np.isnan(fleet.assets.duty.failure_cost), "It needs a `failure_cost` in `classes`.")
     )
 
 
 def _answer(fleet: Fleet, risk: Risk, twin: EconomicLife, applies: Bools, policy: AgePolicy, notes: pa.Array) -> Answer:
-    """`policy` is for the assets to which the model applies. `notes` is by class, and says why where it does not."""
+    """`policy` is for the assets to which the model applies. `notes` says why where it does not."""
 
     def for_all(values: Floats) -> Floats:
         every = np.full(len(fleet), np.nan)
@@ -96,7 +98,7 @@ def _answer(fleet: Fleet, risk: Risk, twin: EconomicLife, applies: Bools, policy
         age,
         np.maximum(np.round(age) - fleet.assets.age, 0),
         annual_cost,
-        sentence(why, notes.take(of)),
+        sentence(why, notes),
         (Detail(rows, np.flatnonzero(applies)),),
         applies,
         may_lack_cost=True,

@@ -9,9 +9,11 @@ from ...solvers.arrays import Ints
 from ..fit.curves import ClassCurves, expected_curves
 from ..fit.fleet import Fleet
 from .ages import Ages
-from .costs import Costs, costs_of
+from .costs import costs_of
 from .decision import Decision, decide
 from .economy import Economy
+from .offers import Basis
+from .taxes import Tax
 
 #: Assets × ages in a batch. With fewer, threads wait on each other; with more, the draws take too much memory.
 _BATCH_CELLS = 250_000
@@ -22,20 +24,16 @@ _LARGE_CLASS = 500
 
 
 @dataclass(frozen=True)
-class Given:
-    fleet: Fleet
-    economy: Economy
+class Given(Basis):
     curves: ClassCurves
-    ages: Ages
-    costs: Costs
     decision: Decision
 
     @staticmethod
     def of(fleet: Fleet, economy: Economy) -> "Given":
-        classes, curves = fleet.classes, expected_curves(fleet.classes)
+        classes, curves, tax = fleet.classes, expected_curves(fleet.classes), Tax.of(fleet, economy)
         ages = Ages(fleet.assets.age, int(classes.max_age[0]), int(classes.last_age[0]), economy.study.horizon_years)
-        costs = costs_of(fleet, curves, ages, economy)
-        return Given(fleet, economy, curves, ages, costs, decide(costs, ages, economy))
+        basis = Basis(fleet, ages, costs_of(fleet, curves, ages, economy, tax), tax, economy)
+        return Given(**vars(basis), curves=curves, decision=decide(basis))
 
 
 def batches(fleet: Fleet) -> Iterator[Ints]:

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...solvers import keep_replace as recursion
-from ...solvers.arrays import Floats, Ints, pick
+from ...solvers.arrays import Bools, Floats, Ints, pick
 from ...solvers.discounting import Discounting
 from ...solvers.fuzzy_numbers import Type2
 from ...solvers.technology import TechnologyProblem, first_replacements, technology_criterion, technology_schedule
@@ -16,8 +16,10 @@ from ..schema.model_tables import Policies, Technology
 from .ages import Ages
 from .answer import Answer, Detail
 from .costs import Costs
+from .decision import NONE, Decision, Successor
 from .economy import Economy
 from .fuzzy_curves import FuzzyCurves
+from .offers import Offer
 
 _THROUGHOUT = "It is kept through the horizon. "
 #: How far each rate is varied, both ways, and the horizon in years.
@@ -31,7 +33,7 @@ _VARIED = {
 _VARIED_YEARS = 2
 
 
-def keep_replace(curves: FuzzyCurves, ages: Ages, economy: Economy) -> Answer:
+def keep_replace(curves: FuzzyCurves, successor: Successor, ages: Ages, economy: Economy) -> Answer:
     horizon, discounting = ages.horizon, economy.discounting(ages.horizon)
 
     def machine(at: Ints, own: bool) -> recursion.Machine:
@@ -45,7 +47,16 @@ def keep_replace(curves: FuzzyCurves, ages: Ages, economy: Economy) -> Answer:
         )
 
     old, new = machine(ages.ahead(horizon + 1), own=True), machine(np.arange(horizon + 1), own=False)
-    best = recursion.keep_replace(curves.price(), old, new, horizon, discounting, ages.years_left, ages.maximum)
+    price, longest = curves.price(), np.full(len(ages.now), ages.maximum)
+    if offer := successor.offer:
+        is_option = successor.slot != NONE
+        price, new = _with_offer(price, new, offer, is_option, curves.best_revenue)
+        longest = np.where(
+            is_option,
+            np.where(np.isfinite(offer.annual_cost), np.arange(1, offer.running.shape[1] + 1), 1).max(axis=1),
+            longest,
+        )
+    best = recursion.keep_replace(price, old, new, horizon, discounting, ages.years_left, longest)
     points = best.fuzzy_value.points.T
     rows = Policies(
         policy=best.policy,
@@ -64,9 +75,45 @@ def keep_replace(curves: FuzzyCurves, ages: Ages, economy: Economy) -> Answer:
         either(best.replace_in_years == horizon, _THROUGHOUT),
         either(best.capped, "More policies tie than the 16 listed."),
     )
-    annual_cost = _per_year(-best.value, curves.costs, ages, discounting) + curves.costs.best_revenue
+    annual_cost = _per_year(-best.value, curves.costs, ages, discounting) + curves.best_revenue
     when = best.replace_in_years
     return Answer(ages.now + when, when, annual_cost, reason, (Detail(rows, best.policy_asset),))
+
+
+def _with_offer(
+    price: Type2, new: recursion.Machine, offer: Offer, is_option: Bools, best_revenue: Floats
+) -> tuple[Type2, recursion.Machine]:
+    """The best option's figures, which are crisp, in place of the like successor's."""
+
+    def either(crisp: Floats, like: recursion.Money) -> Type2:
+        assert isinstance(like, Type2)
+        return Type2(np.where(is_option.reshape(-1, *[1] * crisp.ndim), crisp[..., None], like.points), like.heights)
+
+    assert isinstance(new.running_cost, Type2)
+    years = np.arange(new.running_cost.points.shape[-2])
+    running, salvage = (curve.take(years, axis=1, mode="clip") for curve in (offer.running, offer.salvage))
+    revenue = (
+        either(best_revenue[:, None] + 0 * running, new.revenue) if isinstance(new.revenue, Type2) else new.revenue
+    )
+    salvage = np.pad(salvage, ((0, 0), (1, 0)))
+    return either(offer.outlay, price), recursion.Machine(
+        either(running, new.running_cost), either(salvage, new.salvage_value), revenue
+    )
+
+
+def _as_bought(costs: Costs, decision: Decision) -> tuple[Costs, Ints]:
+    """With the best option to buy in place of the like successor, and its life. Kusaka's rates fit no lease."""
+    offer, life = decision.successor.offer, decision.challenger.life_years
+    if offer is None:
+        return costs, life
+    is_bought, years = (decision.successor.slot != NONE) & ~offer.is_lease, np.arange(costs.new_running.shape[1]) - 1
+    costs = replace(
+        costs,
+        outlay=np.where(is_bought, offer.outlay, costs.outlay),
+        new_running=np.where(is_bought[:, None], offer.running.take(years, axis=1, mode="clip"), costs.new_running),
+        new_salvage=np.where(is_bought[:, None], offer.salvage.take(years, axis=1, mode="clip"), costs.new_salvage),
+    )
+    return costs, np.where(is_bought, np.minimum(decision.successor.life_years, years[-1]), life)
 
 
 def _per_year(present_cost: Floats, costs: Costs, ages: Ages, over_horizon: Discounting) -> Floats:
@@ -74,7 +121,9 @@ def _per_year(present_cost: Floats, costs: Costs, ages: Ages, over_horizon: Disc
     return np.asarray((present_cost + ages.today(costs.own_salvage)) / over_horizon.payment.sum())
 
 
-def technology(fleet: Fleet, costs: Costs, ages: Ages, new_life: Ints, economy: Economy) -> Answer:
+def technology(fleet: Fleet, costs: Costs, ages: Ages, decision: Decision, kept: float, economy: Economy) -> Answer:
+    """`kept` is what tax leaves of revenue."""
+    costs, new_life = _as_bought(costs, decision)
     problem, horizon = _technology_problem(fleet, costs, ages, new_life, economy), ages.horizon
     rule, exact = technology_criterion(problem), technology_schedule(problem)
     has_next, varied = np.where(rule.next_earliest < horizon, 1, np.nan), _sensitivity(problem, exact.first_replacement)
@@ -111,7 +160,7 @@ def technology(fleet: Fleet, costs: Costs, ages: Ages, new_life: Ints, economy: 
         ),
     )
     discounting = economy.discounting(horizon)
-    value = costs.best_revenue * discounting.payment.sum() - exact.cost
+    value = kept * costs.best_revenue * discounting.payment.sum() - exact.cost
     details = (Detail(rows), Detail(Policies(policy=recursion.policy_letters(exact.replace_at), value=value)))
     return Answer(ages.now + when, when, _per_year(exact.cost, costs, ages, discounting), reason, details)
 
@@ -127,12 +176,12 @@ def _technology_problem(fleet: Fleet, costs: Costs, ages: Ages, new_life: Ints, 
     centred = years - np.sum(weight * years, axis=1, keepdims=True) / weight.sum(axis=1, keepdims=True)
     log_rho = np.sum(weight * centred * np.log(running), axis=1) / np.sum(weight * centred**2, axis=1)
     rho = 1 + classes.typed.running_cost_growth[of].otherwise(np.expm1(np.clip(log_rho, -0.5, 0.5)))
-    kept = np.clip(pick(costs.new_salvage, life) / costs.price, 0, 1) ** (1 / life)
+    kept = np.clip(pick(costs.new_salvage, life) / costs.outlay, 0, 1) ** (1 / life)
     discount = alpha ** (years - 1) * used
     first_year = np.sum(running * discount, axis=1) / np.sum(rho[:, None] ** (years - 1) * discount, axis=1)
     paid = economy.discounting(1).payment[0]  # the paper pays at the start of a period
     return TechnologyProblem(
-        price=costs.price,
+        price=costs.outlay,
         salvage_value=ages.today(costs.own_salvage),
         old_running_cost=paid * ages.next_year(costs.own_running),
         new_running_cost=paid * first_year,

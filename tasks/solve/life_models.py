@@ -24,7 +24,7 @@ def _answer(ages: Ages, life: Ints, cost: Floats, at_max_age: Bools, detail: Det
 def economic_life(costs: Costs, ages: Ages, economy: Economy) -> Answer:
     real = economy.discounting(ages.maximum)
     nominal = discount_factors(economy.rate.value, ages.maximum, 0.0, economy.study.cost_timing)
-    cases = six_cases(costs.price, costs.own_running[:, ages.lives], costs.new_salvage[:, ages.lives], real, nominal)
+    cases = six_cases(costs.outlay, costs.own_running[:, ages.lives], costs.new_salvage[:, ages.lives], real, nominal)
     asset, case = np.divmod(np.arange(len(cases) * len(ages.now)), len(cases))
     rows = EconomicLifeCases(
         case=case + 1,
@@ -39,7 +39,7 @@ def fuzzy_life(curves: FuzzyCurves, ages: Ages, economy: Economy) -> Answer:
     years = np.arange(1, ages.maximum + 1)
     running, revenue = curves.running(years, own=True, points=4), curves.revenue(years, points=4)
     if revenue is not None:
-        running = running + curves.costs.best_revenue[:, None, None] - revenue[..., ::-1]
+        running = running + curves.best_revenue[:, None, None] - revenue[..., ::-1]
     problem = (
         curves.price().points[:, :4],
         running,

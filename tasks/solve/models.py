@@ -23,10 +23,10 @@ from .life_models import economic_life, fuzzy_life
 MODELS: dict[str, Callable[[Given, FuzzyCurves], Answer]] = {
     "economic_life": lambda x, _: economic_life(x.costs, x.ages, x.economy),
     "fuzzy_economic_life": lambda x, fuzzy: fuzzy_life(fuzzy, x.ages, x.economy),
-    "keep_replace": lambda x, fuzzy: keep_replace(fuzzy, x.ages, x.economy),
+    "keep_replace": lambda x, fuzzy: keep_replace(fuzzy, x.decision.successor, x.ages, x.economy),
     "fuzzy_age_replacement": lambda x, _: fuzzy_age(x.fleet, x.costs.risk, x.decision.twin, x.economy.settings),
     "weibull_age_replacement": lambda x, _: weibull_age(x.fleet, x.costs.risk, x.decision.twin, x.economy),
-    "technology": lambda x, _: technology(x.fleet, x.costs, x.ages, x.decision.challenger.life_years, x.economy),
+    "technology": lambda x, _: technology(x.fleet, x.costs, x.ages, x.decision, x.tax.kept, x.economy),
 }
 
 
@@ -41,7 +41,7 @@ class Verdicts:
 
 
 def run_models(given: Given, drawn: ClassCurves) -> Verdicts:
-    fuzzy, details, has_fault = FuzzyCurves(given.fleet, given.costs, given.curves, drawn), [], False
+    fuzzy, details, has_fault = FuzzyCurves(given.fleet, given.costs, given.curves, drawn, given.tax), [], False
     agreeing, compared = np.zeros((2, len(given.fleet)), dtype=int)
     for name, model in MODELS.items():
         try:

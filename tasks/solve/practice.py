@@ -67,7 +67,7 @@ def beside_practice(fitted: Fitted, register: Register, settings: Settings) -> t
             "far_from_practice", "assets", f"The life is as far from the owner's in {others} (`class_summary`)."
         )
     caveats = classes.caveats.adding_own(far, [Caveat(f"its class's economic life {contrast(at)}", LOW) for at in far])
-    fleet = replace(fleet, classes=replace(classes, caveats=caveats))
+    fleet = replace(fleet, classes=replace(classes, caveats=caveats, owner_life=retired_at))
     return replace(fitted, fleet=fleet, summary=replace(fitted.summary, owner_life_years=retired_at)), notes.findings()
 
 
@@ -86,6 +86,13 @@ def _owner_lives(register: Register) -> Floats:
     age = np.minimum(register.end, register.now) - register.start
     share = retired_share(register.asset_class, register.start, age, is_retired, classes)
     is_known = (share[:, -1] >= 0.5) & (np.bincount(register.asset_class, is_retired, classes) >= _LEAST_RETIRED)
-    # Each year of age adds the part of it that lies before the share passes a half.
-    before_half = np.clip((0.5 - share[:, :-1]) / np.maximum(np.diff(share), 1e-300), 0, 1)
-    return np.where(is_known, before_half.sum(axis=1), np.nan)
+    if not is_known.any():
+        return np.full(classes, np.nan)
+    # The life table gives the year of age in which a half is passed, and how far through that year's retirements.
+    rows, year = np.arange(classes), np.maximum(np.argmax(share >= 0.5, axis=1) - 1, 0)
+    through = (0.5 - share[rows, year]) / np.maximum(share[rows, year + 1] - share[rows, year], 1e-300)
+    span = share.shape[1]
+    retirements = np.sort((register.asset_class * span + age)[is_retired])
+    first, end = (np.searchsorted(retirements, rows * span + year + step) for step in (0, 1))
+    middle = np.minimum(first + np.clip(through, 0, 1 - 1e-9) * (end - first), len(retirements) - 1).astype(int)
+    return np.where(is_known, retirements[middle] - rows * span, np.nan)

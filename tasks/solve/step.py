@@ -21,6 +21,7 @@ from .choices import Choices
 from .curve_tables import class_tables
 from .economy import economies
 from .models import MODELS
+from .owners_rule import rules_in_words
 from .partitions import Solved
 
 
@@ -34,6 +35,11 @@ class Answers:
     """By scenario. Empty if no asset has an answer."""
     need_shifts: Floats
     """By draw and plan year: how much more would be needed, in today's money."""
+    saving_shifts: Floats
+    """By class of the register, saving and draw: how much more would be saved."""
+    class_names: list[str]
+    rules: dict[int, str]
+    """The owner's, in words, by class."""
 
 
 def gather(
@@ -48,7 +54,10 @@ def gather(
     _write_fit(fitted, settings, notes, write)
     recommendations, choices, failed = [], [], 0
     shifts = np.zeros((DRAWS, settings.study.horizon_years))
+    savings = np.zeros((len(register.class_names), 2, DRAWS))
     for part in solved:
+        for codes, rows_of_classes in part.saving_shifts:
+            savings[codes] += rows_of_classes
         shifts += part.need_shifts
         recommendations.append(part.tables["recommendations"])
         choices.append(part.choices)
@@ -75,7 +84,8 @@ def gather(
     joined = {name: Choices.joined([part[name] for part in choices]) for name in (choices[0] if choices else ())}
     rows = np.concatenate([joined["base"].position, positions]) if joined else positions
     others = pa.concat_tables([register.other_columns.take(rows), register.unjudged_columns])
-    return Answers(pa.concat_tables([*recommendations, unjudged]), others, joined, shifts), notes.findings()
+    every, rules = pa.concat_tables([*recommendations, unjudged]), rules_in_words(fitted.fleet.classes)
+    return Answers(every, others, joined, shifts, savings, register.class_names, rules), notes.findings()
 
 
 def _write_fit(fitted: Fitted, settings: Settings, notes: Notebook, write: Callable[[str, pa.Table], None]) -> None:

@@ -20,6 +20,8 @@ COLUMNS = 2_000
 AGE_YEARS = 150
 HORIZON_YEARS = 50
 CLASSES = 5_000
+#: Of one class.
+OPTIONS = 20
 #: Units in `lifetimes`, counts multiplied out.
 LIFETIMES = 10_000_000
 MONEY = 1e15

@@ -174,6 +174,9 @@ def _check_names(path: Path, settings: Settings) -> None:
             raise InputError(f"{path}: inputs.{name} takes no `convert`. Type its figures in one unit.")
         for column in source.columns.keys() & source.constants.keys():
             raise InputError(f"{path}: inputs.{name} has {column} in both `columns` and `constants`. Keep one.")
+    rates = [settings.study.discount_rate.value, *(each.discount_rate or 0 for each in settings.scenarios.values())]
+    if settings.tax and min(rates) < 0:
+        raise InputError(f"{path}: with [tax], no discount_rate may be negative. Give the nominal rate after tax.")
     if "base" in settings.scenarios:
         raise InputError(f"{path}: scenarios.base is the study itself. Give the scenario another name.")
     budgets = {

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, field_validator, model_validator
 
+from ...solvers.tax import Scheme
 from . import limits
 from .fuzzy_text import Figure, looks_fuzzy, parse_figure
 
@@ -103,6 +104,7 @@ class StudySection(Section):
     max_age_years: Count = Field(default=30, ge=1, le=limits.AGE_YEARS)
     cost_timing: Annotated[Literal["start", "middle", "end"], _Word] = "middle"
     window_tolerance: Share = 0.02
+    carbon_price: float = Field(default=0.0, ge=0, le=limits.MONEY)
     seed: Count = Field(default=0, ge=0, lt=2**32)
 
     @property
@@ -195,6 +197,7 @@ class Inputs(Section):
     lifetimes: Source | None = None
     classes: Source | None = None
     curves: Source | None = None
+    options: Source | None = None
 
     @model_validator(mode="after")
     def _has_costs(self) -> "Inputs":
@@ -228,6 +231,33 @@ class ModelsSection(Section):
     fuzzy_age_method: Annotated[Literal["exact", "spsa"], _Word] = "exact"
 
 
+class TaxSection(Section):
+    rate: Annotated[float, Field(ge=0), BeforeValidator(_fraction)]
+    depreciation: str | None = None
+    first_year_share: Share = 0.0
+    delay_years: float = Field(default=0.0, ge=0, le=5)
+
+    @field_validator("depreciation")
+    @classmethod
+    def _known_scheme(cls, text: str) -> str:
+        Scheme.of(text)
+        return text
+
+
+class PointsSection(Section):
+    meter_per_point: float = Field(default=10_000.0, gt=0)
+    hours_a_year: float = Field(default=8760.0, gt=0, le=8784)
+    downtime_per_point: Annotated[float, Field(gt=0), BeforeValidator(_fraction)] = 0.01
+    bands: list[Count] = Field(default=[18, 23, 28], min_length=3, max_length=3)
+
+    @field_validator("bands")
+    @classmethod
+    def _rising(cls, bands: list[int]) -> list[int]:
+        if sorted(bands) != bands:
+            raise ValueError("give the points from which an asset is good, qualifies, and is urgent, in that order")
+        return bands
+
+
 class BudgetSection(Section):
     annual: Budget | None = None
     pinned: dict[str, Count] = {}
@@ -259,6 +289,8 @@ class Settings(Section):
     gate: GateSection = GateSection()
     fit: FitSection = FitSection()
     models: ModelsSection = ModelsSection()
+    tax: TaxSection | None = None
+    points: PointsSection = PointsSection()
     budget: BudgetSection = BudgetSection()
     scenarios: dict[str, Scenario] = {}
     output: OutputSection = OutputSection()

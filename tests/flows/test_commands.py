@@ -125,7 +125,7 @@ def test_tables_have_one_plain_schema_also_when_empty(tmp_path, example):
 def test_the_run_records_its_inputs(example):
     run = example.table("run").iloc[0]
     counts = json.loads(run["row_counts"])
-    assert (counts["maintenance"]["read"], counts["maintenance"]["set_aside"]) == (13956, 3)
+    assert (counts["maintenance"]["read"], counts["maintenance"]["set_aside"]) == (12907, 3)
     assert all(c["read"] == c["used"] + c["set_aside"] + c["left_out"] for c in counts.values())
     assert json.loads(run["input_hashes"]).keys() == counts.keys()
     assert {"gate", "fit", "solve", "plan"} <= json.loads(run["step_seconds"]).keys()

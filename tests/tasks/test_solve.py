@@ -224,7 +224,7 @@ def test_on_the_example_the_models_are_close_where_theory_says(example):
     assert cost["fuzzy_economic_life"].to_numpy() == pytest.approx(cost["economic_life"].to_numpy(), rel=0.002)
     assert np.median(np.abs(cost["technology"] / cost["keep_replace"] - 1)) < 0.05
     assert (agrees[COST_MODELS].astype(bool).mean() > 0.7).all()
-    assert (years["weibull_age_replacement"] >= assets["replace_in_years"]).mean() > 0.95
+    assert (years["weibull_age_replacement"] < assets["replace_in_years"]).mean() < 0.05
 
 
 def test_each_assets_curves_on_request(tmp_path):

@@ -1,0 +1,52 @@
+"""What the review saves on the owner's rule, as the summary and the report say it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..portfolio.wording import counted, rounded
+from ..publish.results import Results, read_rows
+
+
+@dataclass(frozen=True)
+class Saving:
+    recommended: dict[str, Any]
+    """The portfolio's row of `savings`, like the next."""
+    plan: dict[str, Any]
+    classes: list[dict[str, Any]]
+    """Their recommended rows, the largest saving first, each with its `plan_saving`."""
+
+    @property
+    def text(self) -> str:
+        best, plan = self.recommended, self.plan
+        by_habit = sum(row["rule"].endswith("went") for row in self.classes)
+        rule = "the ages at which you have been retiring assets" if by_habit == len(self.classes) else "your rule"
+        text = (
+            f"Against {rule}, the recommended years save {_about(best, 'timing_saving')} on "
+            f"{counted(best['assets'], 'asset')} in service. The best successors and lives then save "
+            f"{_about(best, 'annual_saving')} a year."
+        )
+        if best["timing_saving"] <= 0 and best["timing_saving_low"] < 0:
+            return f"{text} So the records do not show that other years would do better."
+        if rounded(plan["timing_saving"]) == rounded(best["timing_saving"]):
+            return text
+        if plan["timing_saving"] < 0:
+            return (
+                f"{text} The plan, which must keep to the budget and the pins, costs "
+                f"{rounded(-plan['timing_saving'])} more than the rule would with no limit."
+            )
+        return f"{text} The plan keeps {rounded(plan['timing_saving'])} of the first."
+
+
+def _about(row: dict[str, Any], name: str) -> str:
+    low, high = rounded(row[f"{name}_low"]), rounded(row[f"{name}_high"])
+    return f"about {rounded(row[name])}" + ("" if low == high else f" (90% range {low} to {high})")
+
+
+def saving_of(results: Results) -> Saving | None:
+    """Nothing if no class has a rule."""
+    rows = read_rows(results, "savings")
+    best, plan = ([row for row in rows if row["policy"] == policy] for policy in ("recommended", "plan"))
+    if not best:
+        return None
+    classes = [row | {"plan_saving": planned["timing_saving"]} for row, planned in zip(best[1:], plan[1:], strict=True)]
+    return Saving(best[0], plan[0], sorted(classes, key=lambda row: -float(row["timing_saving"])))
