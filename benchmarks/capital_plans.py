@@ -1,20 +1,32 @@
-"""The capital plan against its bound, and against replacing the oldest first under the same budget."""
+"""The capital plan against its bound and against replacing the oldest first, and what a budget adds to a run."""
 
 import tempfile
 import time
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from harness import fitted_fleet, show
+from harness import fitted_fleet, process, show, write_study
 
-from econlife.tasks.plan.capital import FREE, make_plan
+from econlife.solvers.planning.planner import PROVEN
+from econlife.tasks.examples.synthetic import simulate
+from econlife.tasks.plan.capital import joined, problems_of
+from econlife.tasks.plan.planning import Planning
+from econlife.tasks.plan.pots import Pots
+from econlife.tasks.plan.terms import Terms
 from econlife.tasks.solve.choices import Choices, choices_of
 from econlife.tasks.solve.economy import economies
 from econlife.tasks.solve.given import Given, batches
 
 #: The budget of each year, as a share of the mean yearly need.
 BUDGET_SHARE = 0.85
+#: Assets, plan years and departments.
+SIZES = ((300, 10, 1), (300, 10, 4), (300, 30, 1), (1_000, 10, 1), (1_000, 30, 1), (100_000, 10, 1))
+MONEY = """[budget]
+by = "depot"
+annual = { North = 650_000, South = 650_000, East = 650_000, Harbour = 650_000 }
+[fund]
+opening_balance = 6_000_000
+"""
 
 
 def oldest_first(choices, budget, price_index):
@@ -34,30 +46,55 @@ def oldest_first(choices, budget, price_index):
     return year
 
 
-def problem(assets, seed=0):
+def problem(assets, horizon, departments, seed=0):
     with tempfile.TemporaryDirectory() as folder:
-        settings, _, fitted = fitted_fleet(Path(folder), assets, seed)
+        settings, _, fitted = fitted_fleet(Path(folder), assets, seed, settings=f"horizon_years = {horizon}")
     economy = economies(fitted.money, settings)["base"]
     choices = Choices.joined([choices_of(Given.of(fitted.fleet[rows], economy)) for rows in batches(fitted.fleet)])
-    pins = np.full(assets, FREE)
-    return (choices, replace(economy, budget=[BUDGET_SHARE * make_plan(choices, economy, pins).need.mean()]), pins)
+    planning, of = Planning.of(choices, economy, Terms.none(assets)), np.arange(assets) % departments
+    pots = Pots(np.arange(departments), of, planning.need.totals(planning.need.cost, of, horizon))
+    return planning, pots.at(BUDGET_SHARE * pots.budget.mean(axis=1, keepdims=True))
 
 
-def main():
-    for assets in (1_000, 100_000):
-        choices, economy, pins = problem(assets)
+def plan(planning, pots):
+    problems = problems_of(planning, pots)
+    return joined(problems, [each.plan(own, PROVEN) for each, own in zip(problems, pots.budget, strict=True)], pots)
+
+
+def gaps():
+    for assets, horizon, departments in SIZES:
+        planning, pots = problem(assets, horizon, departments)
         start = time.perf_counter()
-        planned = make_plan(choices, economy, pins)
-        seconds, plan = time.perf_counter() - start, planned.plan
-        usual = choices.delay_cost[np.arange(assets), oldest_first(choices, planned.budget, economy.price_index)].sum()
+        planned = plan(planning, pots)
         figures = {
-            "above its bound": f"{1 - plan.bound / plan.delay_cost:.3%}",
-            "cost of delay saved on oldest first": f"{1 - plan.delay_cost / usual:.1%}",
-            "assets overdue": plan.overdue.sum(),
-            "seconds": f"{seconds:.1f}",
+            "seconds": f"{time.perf_counter() - start:.1f}",
+            "above its bound": f"{planned.gap_cost / planned.delay_cost:.2%}",
         }
-        show(f"Capital plan: {assets:,} assets, {BUDGET_SHARE:.0%} of the need", figures)
+        if departments == 1:
+            year = oldest_first(planning.choices, pots.budget[0], planning.economy.price_index)
+            usual = planning.choices.delay_cost[np.arange(assets), year].sum()
+            figures["cost of delay saved on oldest first"] = f"{1 - planned.delay_cost / usual:.0%}"
+        show(f"{assets:,} assets, {horizon} years, pots: {departments}", figures)
+
+
+def whole_runs():
+    tables = simulate(300, 0).tables
+    studies = {"no budget": "", "departments and a fund": MONEY, "those over 30 years": f"horizon_years = 30\n{MONEY}"}
+    for flags in ((), ("--direct",)):
+        with tempfile.TemporaryDirectory() as folder:
+            paths = [write_study(Path(folder) / str(at), tables, text) for at, text in enumerate(studies.values())]
+            runs = [
+                [process("-m", "econlife", "run", path, "--out", path.parent / "out", *flags)[0] for path in paths]
+                for _ in range(2)
+            ]
+        none, budgeted, long = np.min(runs, axis=0)
+        figures = {
+            "departments and a fund, over no budget": f"{budgeted / none:.2f}",
+            "30 years over 10": f"{long / budgeted:.2f}",
+        }
+        show(" ".join(["econlife run, 300 assets", *flags]), figures)
 
 
 if __name__ == "__main__":
-    main()
+    gaps()
+    whole_runs()

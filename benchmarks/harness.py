@@ -58,13 +58,13 @@ def process(*arguments):
 def show(title, figures):
     print(f"\n{title}")
     for name, figure in figures.items():
-        print(f"  {name:<36}{figure}", flush=True)
+        print(f"  {name:<40}{figure}", flush=True)
 
 
-def fitted_fleet(folder, assets, seed=0, inputs=SIX_MODELS):
+def fitted_fleet(folder, assets, seed=0, inputs=SIX_MODELS, settings=""):
     """A synthetic fleet with yearly history, read, gated, fitted and checked."""
     tables = simulate(assets, seed, yearly=True, usage=False).tables
-    study = load_study(write_study(folder, {name: tables[name] for name in inputs}))
+    study = load_study(write_study(folder, {name: tables[name] for name in inputs}, settings))
     gated = run_gate({name: read_input(study, name) for name in inputs}, study.settings)
     settings, portfolio = study.settings, gated.portfolio
     money, _ = constant_money(portfolio, settings)

@@ -12,14 +12,24 @@ T = TypeVar("T")
 
 _LOG = logging.getLogger("econlife")
 _LIVE_LINE: ContextVar[Callable[[str], None] | None] = ContextVar("live_line", default=None)
+_SILENCE_SECONDS = 5
 
 
 class Progress:
     def __init__(self, also_tell: Callable[[str], None] | None = None) -> None:
         self.seconds: dict[str, float] = {}
         self._also_tell, self._show = also_tell, _LIVE_LINE.get()
+        self._told_at = time.perf_counter()
+
+    def part_way(self, text: str) -> None:
+        """A log gets a line only after a silence."""
+        if self._show:
+            self._show(text)
+        elif time.perf_counter() - self._told_at > _SILENCE_SECONDS:
+            self.tell(text)
 
     def tell(self, message: str) -> None:
+        self._told_at = time.perf_counter()
         _LOG.info(message)
         if self._also_tell:
             self._also_tell(message)
@@ -35,8 +45,7 @@ class Progress:
 
     def counted(self, parts: Iterator[T], total: int) -> Iterator[T]:
         for done, part in enumerate(parts, 1):
-            if self._show:
-                self._show(f"solve: {done} of {total} partitions")
+            self.part_way(f"solve: {done} of {total} partitions")
             yield part
 
 

@@ -15,7 +15,7 @@ from ..tasks.fit.fitted import Fitted
 from ..tasks.fit.money import constant_money
 from ..tasks.fit.step import fit_portfolio
 from ..tasks.gate.step import run_gate
-from ..tasks.ingest.inputs import read_input
+from ..tasks.ingest.inputs import inputs_to_read, read_input
 from ..tasks.ingest.records import Records
 from ..tasks.plan.tables import plan_tables
 from ..tasks.portfolio.findings import Findings
@@ -31,6 +31,7 @@ from ..tasks.study.loading import Study
 from ..tasks.study.settings import RunSection, Settings
 from .progress import Progress
 from .secrets import prefect_secret
+from .workers import worker_count
 
 T = TypeVar("T")
 
@@ -79,7 +80,7 @@ class _Steps:
 def read_inputs(study: Study, runner: Runner, progress: Progress) -> dict[str, Records]:
     return {
         name: _Steps(runner, progress).plain(f"read {name}", partial(read_input, study, name, prefect_secret))
-        for name in study.settings.inputs.given()
+        for name in inputs_to_read(study)
     }
 
 
@@ -102,6 +103,7 @@ def review(study: Study, out: Path, runner: Runner, progress: Progress) -> Resul
             fitted = step("fit", partial(fit_portfolio, portfolio, money, settings))
             forecasts = step.plain("backtest", backtest.result)
         fitted = step("check", partial(check_fit, fitted, forecasts, register, step.found.touches, settings))
+        decided = portfolio.decided
         del gated, portfolio
         fitted = step("compare with practice", partial(beside_practice, fitted, register, settings))
         run.write_all(fitted.tables)
@@ -109,6 +111,7 @@ def review(study: Study, out: Path, runner: Runner, progress: Progress) -> Resul
         answers = step.solve(fitted, register, settings, run.write)
         del fitted, register
         earlier = run.earlier_recommendations()
-        run.write_all(step("plan", partial(plan_tables, answers, economies(money, settings), settings, earlier)))
-        del answers, earlier
+        plan = partial(plan_tables, answers, economies(money, settings), decided, earlier)
+        run.write_all(step("plan", partial(plan, worker_count(settings.run), progress.part_way)))
+        del answers, earlier, plan
         return step.plain("publish", partial(run.publish, sources, step.found, progress.seconds))

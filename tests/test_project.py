@@ -45,7 +45,7 @@ def test_imports_follow_the_contracts():
 
 def test_each_folder_imports_only_the_libraries_of_its_job():
     standard = {"collections", "contextlib", "contextvars", "dataclasses", "functools", "re", "typing"}
-    assert imports("solvers") <= {"solvers", "numpy", "scipy", *standard}
+    assert imports("solvers") <= {"solvers", "numpy", "scipy", "highspy", *standard}
     assert not imports("tasks") & {"flows", "prefect", "econlife"}
     assert not imports("flows") & {"solvers", "numpy", "pandas", "econlife"}
 

@@ -15,6 +15,8 @@ from .synthetic import KINDS, simulate
 #: `configs/example.toml` and its data are the starter of this size, with seed 0.
 EXAMPLE_ASSETS = 300
 _MOST_ASSETS = 2_000_000
+#: Enough for the dearest asset.
+_LEAST_BUDGET = 500_000
 #: This owner keeps its assets a year or two longer than is best, as most do.
 _KINDS = [replace(kind, retired_at=age) for kind, age in zip(KINDS, (9.5, 9.5, 9, 8, 9.5, 15), strict=True)]
 _NOTE = "Every file here is synthetic: `econlife init` made it. No asset, cost or inflation rate is real.\n"
@@ -73,8 +75,8 @@ def write_starter(folder: Path, assets: int, seed: int) -> Path:
         .replace("../data/example/", "data/")
     )
     text = re.sub(
-        r"(annual(?:_budget)? = )([0-9_]+)",
-        lambda m: f"{m[1]}{max(int(m[2]) * assets // EXAMPLE_ASSETS, 500_000):_}",
+        r"(?m)^(\w+ = )([0-9]+(?:_[0-9]{3})+)",  # the budgets and the fund
+        lambda m: f"{m[1]}{max(int(m[2]) * assets // EXAMPLE_ASSETS, _LEAST_BUDGET):_}",
         text,
     )
     try:

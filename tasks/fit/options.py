@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ...solvers.arrays import Bools, ByRow, Floats, Ints, Texts
 from ..portfolio.options import Option
+from ..portfolio.timeline import start_of
 from ..study.settings import StudySection
 
 #: The columns of `curves` that an option may have, in the order of its array.
@@ -43,11 +44,12 @@ class Options(ByRow):
         figures = {field.name: np.full(shape, np.nan) for field in fields(Options) if field.type is Floats}
         name, kind, curves = np.full(shape, None), np.full(shape, "", dtype=object), np.full(shape, None)
         is_rent_at_start, available_in = np.zeros(shape, dtype=bool), np.zeros(shape, dtype=int)
+        first_start = start_of(study.budget_year_start(study.first_plan_year))
         for at, option in (((row, slot), each) for row, own in enumerate(by_class) for slot, each in enumerate(own)):
             name[at], kind[at], is_rent_at_start[at] = option.name, option.kind, option.is_rent_at_start
             for column, values in figures.items():
                 values[at] = option.figures[column]
-            available_in[at] = np.fmax(np.floor(option.figures["available_from"] + 0.5) - study.first_plan_year, 0)
+            available_in[at] = np.fmax(np.floor(option.figures["available_from"] - first_start + 0.5), 0)
             if option.curves:
                 curves[at] = np.array(
                     [[row[c].value if c in row else np.nan for row in option.curves] for c in CURVE_COLUMNS]

@@ -10,7 +10,7 @@ from ..portfolio.histories import History
 from ..portfolio.options import KINDS, Option
 from ..portfolio.portfolio import Portfolio
 from ..portfolio.register import NOT_IN_USE, UNKNOWN, class_key
-from ..portfolio.timeline import in_years
+from ..portfolio.timeline import in_years, start_of
 from ..study import limits
 from ..study.errors import InputError, did_you_mean
 from ..study.fuzzy_text import Figure
@@ -61,7 +61,8 @@ def check_options(
     }
     is_yearly = held.precision("available_from") >= Precision.YEAR
     start = in_years(held.days("available_from"))
-    figures["available_from"] = np.where(is_yearly, np.floor(start), start)
+    year_start = start_of(study.budget_year_start(study.first_plan_year)) - study.first_plan_year
+    figures["available_from"] = np.where(is_yearly, np.floor(start) + year_start, start)
     one_row_each(batch, [code, codes(keys)], [kind, timing, *figures.values()], "option", "class and option")
     options: dict[int, list[Option]] = {}
     for row in sorted(np.flatnonzero(batch.alive).tolist(), key=names.__getitem__):

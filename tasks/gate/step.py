@@ -6,13 +6,16 @@ from dataclasses import dataclass, replace
 import pyarrow as pa
 
 from ..ingest.records import Records
+from ..portfolio.departments import department_column
 from ..portfolio.findings import Findings, Notebook
 from ..portfolio.portfolio import Portfolio
 from ..portfolio.register import Register
+from ..schema.inputs import DECIDED
 from ..schema.run_tables import InputTotals
 from ..study.settings import HistorySource, Settings
 from .causes import why_rejected
 from .costs import Costs, check_costs
+from .decided import check_decided
 from .declared import check_declared, screen
 from .idle_figures import name_idle_figures
 from .inflation import check_inflation, leave_out_blank_periods
@@ -64,6 +67,8 @@ def run_gate(
     inflation = check_inflation(ledgers["inflation"], as_of) if "inflation" in ledgers else {}
     levels = price_levels(inflation, settings.study)
     register = check_register(ledgers["assets"], as_of, levels, ledgers.get("maintenance"))
+    if settings.budget.by:
+        department_column(settings.budget.by, register.other_columns.column_names)  # to fail before the work
     given = ledgers if len(register) else {}
     if "maintenance" in given:
         date_by_meter(given["maintenance"], register, given["assets"])
@@ -86,6 +91,7 @@ def run_gate(
         sales=sales,
         lifetimes=lifetimes,
         curves={code: rows for (code, option), rows in curves.items() if not option},
+        decided=check_decided(given, register, settings, notes),
     )
     if "curves" in given:
         name_stray_curves(given["curves"], portfolio, given.get("options"))
@@ -117,12 +123,15 @@ def _check_counts(
     ledger: Ledger, register: Register, counts: RowCounts, most: float, earlier: RowCounts | None
 ) -> None:
     name, used, rejected = ledger.name, counts["used"], counts["set_aside"]
-    # A decision must not be taken on fewer options, or other rules, than its owner gave.
-    contradictions = [some for some in ledger.reasons if some.verdict.rule == "contradiction" or name == "options"]
+    # A decision must not be taken on fewer options or commitments, or other rules, than its owner gave.
+    needs_all = name in ("options", "commitments")
+    contradictions = [some for some in ledger.reasons if some.verdict.rule == "contradiction" or needs_all]
     if contradictions:
         ledger.about_table("contradiction", " ".join(some.messages[0].as_py() for some in contradictions))
     elif rejected > most * (used + rejected) + 1e-9:
         ledger.about_table("too_many_rejected", why_rejected(ledger, register, used + rejected, most))
+    elif name in DECIDED:
+        return
     elif not used and "implausible_sales" not in counts["left_out_as"]:  # that rule has spoken for itself
         why = (
             "; ".join(f"{count:,} left out: {why}" for why, count in counts["left_out_as"].items())

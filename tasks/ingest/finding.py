@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..study import limits
-from ..study.errors import InputError, did_you_mean
+from ..study.errors import InputError, NoFileError, did_you_mean
 from .files import DATA_SUFFIXES
 from .names import as_glob, matched, partition_values
 
@@ -66,7 +66,7 @@ def _find(pattern: str, folder: Path, table: str) -> list[Found]:
     ]
     if not files:
         near = did_you_mean(path.name, (p.name for p in path.parent.iterdir())) if path.parent.is_dir() else ""
-        raise InputError(f"inputs.{table}.path: there is no file {path}.{near} Paths are relative to the study file.")
+        raise NoFileError(f"inputs.{table}.path: there is no file {path}.{near} Paths are relative to the study file.")
     return files
 
 

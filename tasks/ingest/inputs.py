@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 import pyarrow.compute as pc
 
 from ..schema.inputs import INPUTS
-from ..study.errors import InputError
+from ..study.errors import InputError, NoFileError
 from ..study.lines import Choice
 from ..study.loading import Study
 from ..study.settings import InflationSource
@@ -35,6 +35,17 @@ from .shelf import Shelf
 from .text_files import text_cells, text_grid
 from .understanding import understand
 from .workbooks import Workbook
+
+
+def inputs_to_read(study: Study) -> list[str]:
+    """A schedule's first run has no last plan yet. The gate says so."""
+    names, last_plan = list(study.settings.inputs.given()), study.settings.inputs.last_plan
+    try:
+        if last_plan and last_plan.path:
+            find_files(last_plan.path, study.path.parent, "last_plan")
+    except NoFileError:
+        names.remove("last_plan")
+    return names
 
 
 def read_input(study: Study, name: str, secrets: Callable[[str], str] | None = None) -> Records:

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from ..portfolio.arrow import flags
 from ..schema import vocabulary
-from ..schema.inputs import INPUTS
+from ..schema.inputs import DECIDED, INPUTS
 from ..study.errors import InputError, did_you_mean, some_of
 from ..study.lines import Choice, ignoring, offer
 from ..study.settings import HistorySource, Source
@@ -193,9 +193,8 @@ def _is_named(sheet: Sheet, table: str) -> bool:
 
 def _is_ours(sheet: Sheet, best: Sheet, matcher: Matcher) -> bool:
     """A sheet with all our columns may yet be another input's: a register has an id, a date and a cost too."""
-    other_tables = [
-        table for name, table in INPUTS.items() if name not in (matcher.table.name, "inflation", "classes", "options")
-    ]
+    no_rivals = (matcher.table.name, "inflation", "classes", "options", *DECIDED)
+    other_tables = [table for name, table in INPUTS.items() if name not in no_rivals]
     if any(_is_named(sheet, name) for name in INPUTS if name != matcher.table.name):
         return False
     their_score = max(Matcher(table, Source(path="")).score(sheet.header.names) for table in other_tables)

@@ -1,1 +1,1 @@
-"""From recommendations to a budget: the capital plan, scenarios, and what changed since the last run."""
+"""From recommendations to a budget: the capital plan, scenarios, the fund, and what changed since the last run."""

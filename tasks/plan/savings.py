@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...solvers.arrays import Floats, pick
+from ...solvers.arrays import Floats
 from ..schema.decision_tables import Savings
 from ..solve.saving_doubt import ANNUAL, TIMING
 from ..solve.step import Answers
@@ -12,7 +12,7 @@ from .capital import Planned
 
 def saving_rows(planned: Planned, answers: Answers) -> list[Savings]:
     """The plan's doubt is taken to be that of the recommendation."""
-    choices = planned.choices
+    choices = planned.planning.choices
     has_rule = ~np.isnan(choices.timing_saving)
     if not has_rule.any():
         return []
@@ -31,7 +31,7 @@ def saving_rows(planned: Planned, answers: Answers) -> list[Savings]:
     low, high = np.minimum(low, 0), np.maximum(high, 0)
     best = summed(choices.timing_saving) - optimism[:, TIMING]
     annual = summed(choices.annual_saving) - optimism[:, ANNUAL]
-    policies = {"recommended": best, "plan": best - summed(pick(choices.delay_cost, planned.plan.year))}
+    policies = {"recommended": best, "plan": best - summed(planned.delay_costs)}
     return [
         Savings(
             asset_class=np.array([None, *(answers.class_names[code] for code in codes)], dtype=object),

@@ -1,18 +1,32 @@
 """The planning step: every table that follows from the answers."""
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pyarrow as pa
 
+from ...solvers.planning.planner import PROVEN, SEARCHED
+from ..portfolio.decided import Decided
 from ..portfolio.findings import Findings, Notebook
 from ..portfolio.wording import blank_as_null
 from ..schema.results import STAMP
-from ..schema.rows import tables_of
+from ..schema.rows import Rows, tables_of
 from ..solve.economy import Economy
 from ..solve.step import Answers
-from ..study.settings import Settings
-from .capital import make_plan, need_draws, pins_of, purchase_rows, summary_row, year_rows
-from .comparisons import change_rows, planned_year, scenario_rows
+from .capital import Planned
+from .changes import change_rows, reasons_for_moves
+from .curve import Curve, curve_of
+from .fund import fund_rows
+from .outlook import outlook_rows
+from .planning import Planning
+from .pots import Departments, departments_of, pots_of
+from .purchases import commitment_rows, purchase_rows
 from .savings import saving_rows
+from .scenarios import scenario_rows
+from .terms import terms_of
+from .workshop import Workshop
+from .years import accounts_of, department_rows, name_shortfalls, summary_row, year_rows
 
 _OTHER_BUDGETS = (0.9, 1.1)
 
@@ -20,38 +34,96 @@ _OTHER_BUDGETS = (0.9, 1.1)
 def plan_tables(
     answers: Answers,
     economies: dict[str, Economy],
-    settings: Settings,
+    decided: Decided,
     earlier: pa.Table | None,
+    workers: int,
+    show: Callable[[str], None],
 ) -> tuple[dict[str, pa.Table], Findings]:
-    """`earlier` is the last published run's `recommendations`."""
-    notes = Notebook(settings.gate.rules)
-    recommendations, tables = answers.recommendations, {}
+    """`earlier` is the last published run's `recommendations`. `show` is told how far the work is."""
+    settings = economies["base"].settings
+    notes, recommendations = Notebook(settings.gate.rules), answers.recommendations
+    tables, why = {}, pa.array([], pa.string())
     if answers.choices:
-        choices, economy = answers.choices["base"], economies["base"]
-        ids = recommendations["asset_id"][: len(choices.best)]
-        pins = pins_of(ids, settings, notes)
-        base = make_plan(choices, economy, pins)
-        needs = need_draws(base, answers.need_shifts)
-        others = {factor: make_plan(choices, economy, pins, factor) for factor in _OTHER_BUDGETS if economy.budget}
-        levels = [summary_row(planned, factor, needs) for factor, planned in ({1.0: base} | others).items()]
-        scenarios = [
-            scenario_rows(
-                name, base if name == "base" else make_plan(answers.choices[name], economies[name], pins), base, ids
+        departments = departments_of(answers, settings.budget.by)
+        with ThreadPoolExecutor(workers) as pool:
+            scenarios, levels = _plans(
+                answers, economies, decided, departments, workshop := Workshop(pool, show), notes
             )
-            for name in economies
-        ]
-        purchases, years = purchase_rows(base, recommendations), year_rows(base, needs, notes)
-        savings = saving_rows(base, answers)
-        tables = tables_of(purchases, years, *levels, *savings, *(rows for pair in scenarios for rows in pair))
-        year = np.append(planned_year(base), np.full(len(recommendations) - len(ids), np.nan))
+            base = scenarios["base"]
+            curve = (
+                curve_of(base, list(levels.values()), workshop)
+                if base.pots.is_limited
+                else Curve([], np.array([np.nan]))
+            )
+        tables = tables_of(*_rows(answers, decided, departments, scenarios, levels, curve, notes))
+        year = np.append(base.named_year, np.full(len(recommendations) - len(base.year), np.nan))
         column = pa.array(np.nan_to_num(year).astype(np.int64), mask=np.isnan(year))
         recommendations = recommendations.set_column(
             recommendations.column_names.index("planned_year"), "planned_year", column
         )
-    if earlier is not None:
-        tables["changes"] = change_rows(recommendations, earlier, settings.study.as_of)
+        why = reasons_for_moves(base) if decided.last_plan else why
+    if earlier is not None or decided.last_plan:
+        tables["changes"] = change_rows(recommendations, earlier, settings.study.as_of, decided.last_plan, why)
     tables["recommendations"] = _with_other_columns(recommendations, answers.other_columns)
     return tables, notes.findings()
+
+
+def _plans(
+    answers: Answers,
+    economies: dict[str, Economy],
+    decided: Decided,
+    departments: Departments,
+    workshop: Workshop,
+    notes: Notebook,
+) -> tuple[dict[str, Planned], dict[float, Planned]]:
+    """By scenario, and by share of the budget."""
+    settings = economies["base"].settings
+    terms = terms_of(answers.recommendations["asset_id"], len(answers.choices["base"].best), decided, settings, notes)
+    plannings = {name: Planning.of(answers.choices[name], economy, terms) for name, economy in economies.items()}
+    horizon = settings.study.horizon_years
+    pots = pots_of(settings.budget.annual, departments, horizon, "budget.annual", notes)
+    wanted = [(plannings["base"], pots, PROVEN)]
+    for name, scenario in settings.scenarios.items():
+        own, key = scenario.annual_budget, f"scenarios.{name}.annual_budget"
+        wanted.append((plannings[name], pots_of(own, departments, horizon, key, notes) if own else pots, SEARCHED))
+    factors = _OTHER_BUDGETS if pots.is_limited else ()
+    wanted += [
+        (plannings["base"], pots.at(pots.budget * factor), PROVEN if pots.is_shared else SEARCHED) for factor in factors
+    ]
+    plans = workshop.plans(wanted)
+    return dict(zip(economies, plans, strict=False)), dict(
+        zip((1.0, *factors), (plans[0], *plans[len(economies) :]), strict=True)
+    )
+
+
+def _rows(
+    answers: Answers,
+    decided: Decided,
+    departments: Departments,
+    scenarios: dict[str, Planned],
+    levels: dict[float, Planned],
+    curve: Curve,
+    notes: Notebook,
+) -> list[Rows]:
+    base, recommendations, shifts = scenarios["base"], answers.recommendations, answers.need_shifts
+    settings, ids, accounts = base.planning.economy.settings, recommendations["asset_id"], accounts_of(base)
+    name_shortfalls(base, accounts, ids.take(base.planning.settled.asset).to_pylist(), notes)
+    rows: list[Rows] = [
+        purchase_rows(base, recommendations, departments),
+        year_rows(base, accounts, shifts),
+        *(summary_row(planned, factor, shifts, curve.clearing) for factor, planned in levels.items()),
+        *curve.rows,
+        *saving_rows(base, answers),
+    ]
+    for name, planned in scenarios.items():
+        rows += [*scenario_rows(name, planned, base, answers.choices, ids), outlook_rows(name, planned)]
+    if settings.budget.by:
+        rows.append(department_rows(base, accounts, departments, curve.clearing))
+    if decided.commitments:
+        rows.append(commitment_rows(base, answers.choices["base"], decided.commitments, ids))
+    if settings.fund:
+        rows += fund_rows(base, settings.fund, recommendations, departments, notes)
+    return rows
 
 
 def _with_other_columns(recommendations: pa.Table, others: pa.Table) -> pa.Table:

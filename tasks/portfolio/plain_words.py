@@ -12,6 +12,7 @@ _ROWS = {
     "inflation": "inflation figure",
     "lifetimes": "lifetime record",
     "options": "option",
+    "commitments": "commitment",
 }
 _COLUMNS = {
     "asset_id": "asset number",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from ...solvers.tax import Scheme
 from ..study.fuzzy_text import Figure
+from .decided import Decided
 from .histories import History, Lifetimes, Rebuilds, Sales
 from .options import Option
 from .register import Register
@@ -26,3 +27,4 @@ class Portfolio:
     fuel: History | None = None
     options: Mapping[int, Sequence[Option]] = field(default_factory=dict)
     depreciation: Mapping[int, Scheme] = field(default_factory=dict)
+    decided: Decided = field(default_factory=Decided)

@@ -35,18 +35,31 @@ def first_that_holds(*cases: tuple[Bools, Any], otherwise: Any = "") -> Any:
     return otherwise
 
 
-def rounded(amount: float) -> str:
+def sign_of(currency: str) -> str:
+    """What stands before a figure: "$" or "USD "."""
+    return currency.strip() + " " * currency.strip()[-1:].isalpha()
+
+
+def _in_currency(figure: str, currency: str) -> str:
+    return "-" * figure.startswith("-") + sign_of(currency) + figure.removeprefix("-")
+
+
+def money(amount: float | None, currency: str = "") -> str:
+    return "" if amount is None else _in_currency(f"{round(amount):,}", currency)
+
+
+def rounded(amount: float, currency: str = "") -> str:
     """To three figures, since an estimate read out to the cent claims too much."""
     figure = float(f"{amount:.3g}")
-    return f"{figure:,.0f}" if abs(figure) >= 100 else f"{figure:g}"
+    return _in_currency(f"{figure:,.0f}" if abs(figure) >= 100 else f"{figure:g}", currency)
 
 
-def amounts(values: Floats) -> pa.Array:
+def amounts(values: Floats, currency: str = "") -> pa.Array:
     """`rounded`, for an array."""
     values = np.where(np.isfinite(values), values, 0.0)
     unit = 10 ** (np.floor(np.log10(np.maximum(np.abs(values), 1e-12))) - 2)
     figures, position = np.unique(np.round(values / unit) * unit, return_inverse=True)
-    return pa.array([rounded(figure + 0.0) for figure in figures], pa.string()).take(position)
+    return pa.array([rounded(figure + 0.0, currency) for figure in figures], pa.string()).take(position)
 
 
 def years(count: Ints) -> pa.Array:

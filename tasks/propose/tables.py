@@ -17,7 +17,7 @@ from ..ingest.profiles import SAMPLE_ROWS, Profile, profiles_of
 from ..ingest.sheets import sheets_of
 from ..ingest.text_files import text_cells
 from ..ingest.workbooks import Workbook
-from ..schema.inputs import INPUTS
+from ..schema.inputs import DECIDED, INPUTS
 from ..study import limits
 from ..study.errors import InputError, did_you_mean
 from ..study.settings import Source
@@ -25,7 +25,7 @@ from ..study.settings import Source
 #: So many rows are kept of a table, for its ids to be held against another's.
 _KEPT_ROWS = 200_000
 NO_SETTINGS = Source(path="")
-_MATCHERS = [Matcher(table, NO_SETTINGS) for name, table in INPUTS.items() if name != "inflation"]
+_MATCHERS = [Matcher(table, NO_SETTINGS) for name, table in INPUTS.items() if name not in ("inflation", *DECIDED)]
 
 
 @dataclass(frozen=True, eq=False)

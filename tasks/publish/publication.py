@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..gate.ledger import RowCounts
-from ..plan.comparisons import COMPARED
+from ..plan.changes import COMPARED
 from ..portfolio.findings import Findings
 from ..schema.results import RESULTS, SCHEMA_VERSION
 from ..schema.run_tables import Run
@@ -122,6 +122,7 @@ class Publication:
             input_hashes=json.dumps(sources.input_hashes),
             row_counts=json.dumps(sources.row_counts),
             step_seconds=json.dumps({step: round(seconds, 3) for step, seconds in step_seconds.items()}),
+            currency=self.study.settings.study.currency or None,
         )
         self.write("run", record.to_arrow())
         self.close()

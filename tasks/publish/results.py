@@ -75,3 +75,12 @@ def read_rows(results: Results, name: str, **options: Any) -> list[dict[str, Any
 def run_record(results: Results) -> dict[str, Any]:
     """The `run` row, with its JSON parsed."""
     return results._run
+
+
+def currency_of(results: Results) -> str:
+    return str(run_record(results).get("currency") or "")
+
+
+def has_table(results: Results, name: str) -> bool:
+    """A run of an earlier release lacks the later tables."""
+    return (results.folder / f"{name}.parquet").is_file()

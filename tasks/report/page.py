@@ -17,12 +17,11 @@ import pyarrow.parquet as pq
 from jinja2 import Environment, StrictUndefined
 
 from ..check.scores import METHODS
-from ..portfolio.wording import counted, rounded
+from ..portfolio.wording import counted, money, rounded
 from ..publish.results import Results, read_rows, read_table, run_record
 from ..schema.results import RESULTS, STAMP
 from .savings import saving_of
 from .summary import action_counts, assumptions, count_of, finding_counts, option_counts
-from .text import money
 
 #: What the page holds at most, which keeps it small and quick. It says so where it leaves something out.
 ASSETS, CLASS_CHARTS, CLASSES, FINDINGS, DUE = 4000, 12, 200, 200, 15

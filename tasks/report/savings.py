@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..portfolio.wording import counted, rounded
-from ..publish.results import Results, read_rows
+from ..publish.results import Results, currency_of, read_rows
 
 
 @dataclass(frozen=True)
@@ -14,32 +14,33 @@ class Saving:
     plan: dict[str, Any]
     classes: list[dict[str, Any]]
     """Their recommended rows, the largest saving first, each with its `plan_saving`."""
+    currency: str
 
     @property
     def text(self) -> str:
-        best, plan = self.recommended, self.plan
+        best, plan, currency = self.recommended, self.plan, self.currency
         by_habit = sum(row["rule"].endswith("went") for row in self.classes)
         rule = "the ages at which you have been retiring assets" if by_habit == len(self.classes) else "your rule"
         text = (
-            f"Against {rule}, the recommended years save {_about(best, 'timing_saving')} on "
+            f"Against {rule}, the recommended years save {_about(best, 'timing_saving', currency)} on "
             f"{counted(best['assets'], 'asset')} in service. The best successors and lives then save "
-            f"{_about(best, 'annual_saving')} a year."
+            f"{_about(best, 'annual_saving', currency)} a year."
         )
         if best["timing_saving"] <= 0 and best["timing_saving_low"] < 0:
             return f"{text} So the records do not show that other years would do better."
-        if rounded(plan["timing_saving"]) == rounded(best["timing_saving"]):
+        if rounded(plan["timing_saving"], currency) == rounded(best["timing_saving"], currency):
             return text
         if plan["timing_saving"] < 0:
             return (
                 f"{text} The plan, which must keep to the budget and the pins, costs "
-                f"{rounded(-plan['timing_saving'])} more than the rule would with no limit."
+                f"{rounded(-plan['timing_saving'], currency)} more than the rule would with no limit."
             )
-        return f"{text} The plan keeps {rounded(plan['timing_saving'])} of the first."
+        return f"{text} The plan keeps {rounded(plan['timing_saving'], currency)} of the first."
 
 
-def _about(row: dict[str, Any], name: str) -> str:
-    low, high = rounded(row[f"{name}_low"]), rounded(row[f"{name}_high"])
-    return f"about {rounded(row[name])}" + ("" if low == high else f" (90% range {low} to {high})")
+def _about(row: dict[str, Any], name: str, currency: str) -> str:
+    low, high = rounded(row[f"{name}_low"], currency), rounded(row[f"{name}_high"], currency)
+    return f"about {rounded(row[name], currency)}" + ("" if low == high else f" (90% range {low} to {high})")
 
 
 def saving_of(results: Results) -> Saving | None:
@@ -49,4 +50,4 @@ def saving_of(results: Results) -> Saving | None:
     if not best:
         return None
     classes = [row | {"plan_saving": planned["timing_saving"]} for row, planned in zip(best[1:], plan[1:], strict=True)]
-    return Saving(best[0], plan[0], sorted(classes, key=lambda row: -float(row["timing_saving"])))
+    return Saving(best[0], plan[0], sorted(classes, key=lambda row: -float(row["timing_saving"])), currency_of(results))

@@ -7,11 +7,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..portfolio.plain_words import in_words
-from ..portfolio.wording import counted
-from ..publish.results import Results, read_rows, read_table, run_record
+from ..portfolio.wording import counted, money
+from ..publish.results import Results, currency_of, read_rows, read_table, run_record
 from ..study.errors import some_of
+from .plan_text import plan_paragraphs
 from .savings import saving_of
-from .text import columns, money, wrapped
+from .text import columns, wrapped
 
 _LISTED = 8
 _COLUMNS = [
@@ -61,7 +62,7 @@ def assumptions(results: Results) -> list[str]:
     shown = f"({', '.join(f'{point:.1%}' for point in rate)})" if isinstance(rate, list) else f"{rate:.1%}"
     stated = [row["message"] for row in read_rows(results, "quality_issues", filters=[("severity", "=", "info")])]
     return [
-        f"Amounts are in money of {study['as_of'][:4]}, but for the budget and the plan. "
+        f"Amounts are in money of {study['as_of'][:4]}, but for the budget, the plan and the fund. "
         f"The nominal discount rate is {shown}.",
         *(
             [f"That rate, annual costs, costs of waiting and savings are after tax at {tax['rate']:.1%}."]
@@ -90,13 +91,13 @@ def option_counts(assets: pa.Table) -> list[dict[str, Any]]:
 def summary_text(results: Results, shown_as: Path | None = None) -> str:
     record, assets = run_record(results), read_table(results, "recommendations", columns=_COLUMNS)
     due = assets.filter(pc.equal(assets["action"], "replace_now"))
-    count = action_counts(assets)
+    count, currency = action_counts(assets), currency_of(results)
     lines = [f"Review as of {record['as_of']}: {counted(len(assets), 'asset')} in service", ""]
     if saving := saving_of(results):
         lines += [wrapped(saving.text, ""), ""]
     lines.append(
         f"Replace now: {counted(len(due), 'asset')}"
-        + (f", for {money(pc.sum(due['replacement_cost']).as_py())}" if len(due) else "")
+        + (f", for {money(pc.sum(due['replacement_cost']).as_py(), currency)}" if len(due) else "")
     )
     if len(due):
         first = due.sort_by([("deferral_cost", "descending"), ("replacement_cost", "descending")])[:_LISTED].to_pylist()
@@ -105,8 +106,8 @@ def summary_text(results: Results, shown_as: Path | None = None) -> str:
                 row["asset_id"],
                 row["asset_class"],
                 row["age_years"],
-                money(row["replacement_cost"]),
-                money(row["deferral_cost"]) or "at max age",
+                money(row["replacement_cost"], currency),
+                money(row["deferral_cost"], currency) or "at max age",
                 row["confidence_level"],
             )
             for row in first
@@ -126,7 +127,9 @@ def summary_text(results: Results, shown_as: Path | None = None) -> str:
     )
     if options := [f"{row['values']} for {counted(row['counts'], 'asset')}" for row in option_counts(assets)]:
         lines.append(wrapped(f"Better than like with like: {some_of(options)}.", ""))
-    lines += _plan_lines(results) + _backtest_lines(results)
+    for paragraph in plan_paragraphs(results):
+        lines += ["", wrapped(paragraph, "")]
+    lines += _backtest_lines(results)
     if changes := len(read_table(results, "changes", columns=["change"])):
         lines.append(f"Since the last run, the answer changed for {counted(changes, 'asset')} (`changes`).")
 
@@ -149,31 +152,12 @@ def _backtest_lines(results: Results) -> list[str]:
     next_year = pc.field("asset_class").is_null() & (pc.field("years_ahead") == 1)
     if not (rows := read_rows(results, "backtest", filters=next_year)):
         return []
+    currency = currency_of(results)
     ours, best = rows[0], min(rows[1:], key=lambda row: float(row["error"]))
     text = (
         f"Backtest: on {counted(ours['forecasts'], 'past forecast')} a year ahead, the typical error was "
-        f"{money(ours['error'])}, against {money(best['error'])} for the best simple rule ({best['method']}). "
+        f"{money(ours['error'], currency)}, against {money(best['error'], currency)} for the best simple rule "
+        f"({best['method']}). "
         f"The 90% range held {ours['range_held']:.0%}."
-    )
-    return ["", wrapped(text, "")]
-
-
-def _plan_lines(results: Results) -> list[str]:
-    years, levels = read_rows(results, "plan_years"), read_rows(results, "plan_summary")
-    if not years:
-        return []
-    span, plan = f"{years[0]['year']} to {years[-1]['year']}", levels[0]
-    need = f"{money(plan['need'])} in money of the day"
-    if plan["need_low"] < plan["need_high"]:
-        need += f" (90% range {money(plan['need_low'])} to {money(plan['need_high'])})"
-    if years[0]["budget"] is None:
-        return ["", wrapped(f"Need, {span}: {need}, with no budget set.", "")]
-    text = (
-        f"Need, {span}: {need}. "
-        f"Plan, {span}: {money(plan['spend'])}, {money(years[0]['spend'])} of it in {years[0]['year']}. "
-        f"The budget moves {counted(plan['assets_moved'], 'asset')} from the best year, at a present cost of "
-        f"{money(plan['delay_cost'])} "
-        f"(proven within {plan['gap']:.1%} of the least). With 10% less it is {money(levels[1]['delay_cost'])}, "
-        f"and with 10% more {money(levels[2]['delay_cost'])}."
     )
     return ["", wrapped(text, "")]

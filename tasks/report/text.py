@@ -21,10 +21,6 @@ def wrapped(text: str, first: str = "  ", rest: str | None = None) -> str:
     return "\n".join(lines)
 
 
-def money(amount: float | None) -> str:
-    return "" if amount is None else f"{round(amount):,}"
-
-
 def columns(rows: Sequence[Sequence[object]], align: str) -> str:
     """Rows as aligned columns. `align` has "<" or ">" for each."""
     cells = [["" if cell is None else str(cell) for cell in row] for row in rows]

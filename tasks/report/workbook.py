@@ -8,7 +8,8 @@ from zipfile import ZipFile
 
 import pyarrow as pa
 
-from ..publish.results import Results, read_table
+from ..portfolio.wording import sign_of
+from ..publish.results import Results, currency_of, read_table
 from ..schema.results import RESULTS
 
 _SHEETS = (
@@ -17,6 +18,12 @@ _SHEETS = (
     "options",
     "capital_plan",
     "plan_years",
+    "plan_departments",
+    "budget_curve",
+    "outlook",
+    "commitments",
+    "fund_charges",
+    "fund_years",
     "class_summary",
     "scenarios",
     "changes",
@@ -57,9 +64,12 @@ def _write_sheets(results: Results) -> None:
         "strings_to_urls": False,
         "tmpdir": results.folder,
     }
+    sign = sign_of(currency_of(results)).replace('"', "")
+    money_format = f'"{sign}"#,##0' if sign else "#,##0"
     with xlsxwriter.Workbook(results.folder / "review.xlsx", options) as book:
         bold, money, day = (
-            book.add_format(style) for style in ({"bold": True}, {"num_format": "#,##0"}, {"num_format": "yyyy-mm-dd"})
+            book.add_format(style)
+            for style in ({"bold": True}, {"num_format": money_format}, {"num_format": "yyyy-mm-dd"})
         )
         decimal = book.add_format({"num_format": "0.00#"})
         styles = {"real": money, "nominal": money, "float": decimal, "date": day}

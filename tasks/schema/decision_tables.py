@@ -17,7 +17,7 @@ class Recommendations(Rows):
     replace_in_years: Whole = means("The best time to replace it. 0 is now")
     replace_in_years_low: Whole = means(LOW_END)
     replace_in_years_high: Whole = means(HIGH_END)
-    replace_year: Whole = means("The calendar year in which that plan year mostly lies")
+    replace_year: Whole = means("That plan year, named as in `plan_years`")
     window_start_year: Whole = means("The first year that is nearly as good (`window_tolerance`)")
     window_end_year: Whole = means("The last such year")
     at_max_age: Flag = means("The maximum age sets the year, not the costs")
@@ -116,12 +116,15 @@ class KeepingCosts(Rows):
 
 
 class Changes(Rows):
-    """One row per asset whose answer differs from the last published run."""
+    """One row per asset whose answer differs from the last published run, or whose planned year from the last plan."""
 
     asset_id: Text = means("The asset")
-    change: Text = means("`added`, `removed`, `action` or `year`")
+    change: Text = means("`added`, `removed`, `action` or `year`; or `plan`, if only its planned year has moved")
     previous_run_id: Text = means("The run compared with")
     previous_action: Text = means("Then")
     action: Text = means("Now")
     previous_replace_year: Whole = means("Then")
     replace_year: Whole = means("Now")
+    previous_planned_year: Whole = means("In [inputs.last_plan], or else in that run")
+    planned_year: Whole = means("Now")
+    why: Text = means("Why it has moved from its year in [inputs.last_plan]. Null if it has not")

@@ -347,6 +347,38 @@ _TABLES = (
         ),
         (("asset_class",), ("option",)),
     ),
+    InputTable(
+        "commitments",
+        "What is decided already, with one row for an asset at most.",
+        (
+            _ID,
+            Column("kind", "text", "`ordered`, `not_before`, or `retire`: it goes and is not replaced", "commitment"),
+            Column("year", "date", "The budget year, or a day in it. Default: the first", "budget year, fiscal year"),
+            _money("price", "Of the order, or of a retired asset's sale, in money of the day. Default: ours"),
+            Column("reason", "text", "Why. It is passed on to the results"),
+        ),
+        (("asset_id",), ("kind",)),
+    ),
+    InputTable(
+        "last_plan",
+        "The plan to hold to, such as an earlier run's `recommendations.parquet`.",
+        (
+            _ID,
+            Column(
+                "planned_year",
+                "number",
+                "Blank if that plan does not replace it",
+                "plan year",
+                1900,
+                2400,
+                whole=True,
+                may_be_blank=True,
+            ),
+        ),
+        (("asset_id",), ("planned_year",)),
+    ),
 )
 
 INPUTS: dict[str, InputTable] = {table.name: table for table in _TABLES}
+#: The inputs that hold what is decided. They may be empty, and are never recognised by their headers alone.
+DECIDED = ("commitments", "last_plan")

@@ -43,3 +43,4 @@ class Run(Rows):
     input_hashes: Text = means("JSON: the SHA-256 of each file or query result")
     row_counts: Text = means("JSON, per input: `read` = `used` + `set_aside` + `left_out`, and `left_out_as`")
     step_seconds: Text = means("JSON: the time of each step")
+    currency: Text = means("The label on amounts. Null if the study has none")

@@ -8,7 +8,7 @@ from ...solvers.arrays import Floats
 from ...solvers.discounting import Discounting, discount_factors
 from ..fit.money import Money
 from ..study.fuzzy_text import Figure
-from ..study.settings import Scenario, Settings, StudySection
+from ..study.settings import Budget, Scenario, Settings, StudySection
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Economy:
     rate: Figure
     inflation: Floats
     """In plan years 0, 1, 2…"""
-    budget: list[float] | None
+    budget: Budget | None
     price_factor: float = 1.0
 
     @property
@@ -50,7 +50,11 @@ class Economy:
     @property
     def price_index(self) -> Floats:
         """From today's money to that of the start of each plan year."""
-        return np.cumprod(np.append(1, 1 + self.inflation[: self.study.horizon_years - 1]))
+        return self.price_levels(self.study.horizon_years)
+
+    def price_levels(self, years: int) -> Floats:
+        """The same for so many years. The forecast's last rate goes on."""
+        return np.cumprod(np.append(1, 1 + self.inflation.take(np.arange(years - 1), mode="clip")))
 
 
 def economies(money: Money, settings: Settings) -> dict[str, Economy]:

@@ -37,6 +37,11 @@ class Service(ByRow):
     """The part of `running` that follows the class's curve of upkeep."""
     longest: Ints
     is_typed: Bools
+    whole_upkeep: Floats
+    """Before tax, and typed or not."""
+    hours: Floats
+    fuel: Floats
+    co2_per_fuel: Floats
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,8 @@ class Offer(ByRow):
     upkeep: Floats
     resale: Floats
     """The parts of `running` and `salvage` that follow the class's curves, and so share their doubt."""
+    sale_price: Floats
+    """Before tax."""
     first_age: Ints
     available_in: Ints
     is_lease: Bools
@@ -92,6 +99,10 @@ def service_of(basis: Basis, option: Options, first_age: Ints, years: int, own: 
         upkeep=kept * upkeep * ~is_typed[:, None],
         longest=np.where(is_typed, typed_years, basis.ages.maximum - first_age),
         is_typed=is_typed,
+        whole_upkeep=upkeep,
+        hours=hours,
+        fuel=fuel,
+        co2_per_fuel=prices.co2_per_fuel,
     )
 
 
@@ -158,6 +169,7 @@ def offer_of(basis: Basis, option: Options, years: int) -> Offer:
         per_price=np.where(is_owned, per_price, np.cumsum(per_rent * discounting.payment, axis=1) / annuity),
         upkeep=service.upkeep,
         resale=resale * is_owned * ~service.is_typed[:, None],
+        sale_price=service.resale * (np.where(goes_with_price, price / costs.price, 1) * ~is_lease)[:, None],
         first_age=first_age,
         available_in=option.available_in * np.isin(option.kind, ("buy", "lease")),
         is_lease=is_lease,

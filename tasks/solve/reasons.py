@@ -13,6 +13,7 @@ from .given import Given
 def reasons(given: Given, versus_class: Floats) -> pa.Array:
     """Yearly costs here hold running cost, failure risk, lost value and interest, so they compare with A*."""
     decision, ages, first_year = given.decision, given.ages, given.economy.study.first_plan_year
+    currency = given.economy.study.currency
     when, age, extra = decision.timing.replace_in_years, ages.now, decision.plain_costs
     new, payment, year = decision.best_annual_cost, decision.discounting.payment, first_year + when
     last = np.minimum(when, len(payment) - 1)
@@ -23,8 +24,8 @@ def reasons(given: Given, versus_class: Floats) -> pa.Array:
         pa.array(names_of(decision, decision.successor.slot), pa.string()),
     )
     challenger = either(is_option, sentence("the option ", name), "a new one") if is_option.any() else "a new one"
-    against = sentence(", against ", amounts(decision.successor.annual_cost), " a year for ", challenger)
-    meanwhile = sentence("until then it costs about ", amounts(until_then), " a year to own and run", against)
+    against = sentence(", against ", amounts(decision.successor.annual_cost, currency), " a year for ", challenger)
+    meanwhile = sentence("until then it costs about ", amounts(until_then, currency), " a year to own and run", against)
     limit, forced, now = f"the maximum age of {ages.maximum}", decision.timing.at_max_age, when == 0
     but_cheaper = either(year_after < new, sentence(", though it is still cheaper to keep than ", challenger))
     with_option = either(is_option & (year_after >= new), sentence(", and the best in its place is ", challenger))
@@ -33,7 +34,10 @@ def reasons(given: Given, versus_class: Floats) -> pa.Array:
         (
             now,
             sentence(
-                "Replace now: another year would cost about ", amounts(year_after), " in upkeep and lost value", against
+                "Replace now: another year would cost about ",
+                amounts(year_after, currency),
+                " in upkeep and lost value",
+                against,
             ),
         ),
         (
@@ -50,7 +54,7 @@ def reasons(given: Given, versus_class: Floats) -> pa.Array:
 
 def _unless_rebuilt(given: Given, text: pa.Array) -> pa.Array:
     decision, first_year = given.decision, given.economy.study.first_plan_year
-    rebuild, timing = decision.rebuild, decision.timing
+    rebuild, timing, currency = decision.rebuild, decision.timing, given.economy.study.currency
     if rebuild.costs is None:
         return text
     allowed = np.arange(timing.extra_cost.shape[1]) <= given.ages.years_left[:, None]
@@ -61,13 +65,13 @@ def _unless_rebuilt(given: Given, text: pa.Array) -> pa.Array:
         "Rebuild it ",
         either(rebuild.year == 0, "now", sentence("in ", first_year + rebuild.year)),
         " for ",
-        amounts(rebuild.costs.price),
+        amounts(rebuild.costs.price, currency),
         " (",
         pa.array(names_of(decision, rebuild.slot), pa.string()),
         "), and replace it in ",
         first_year + timing.replace_in_years,
         ": that saves about ",
-        amounts(gain),
+        amounts(gain, currency),
         " on the best plan without",
     )
     return either(rebuild.slot != NONE, rebuilt, text)

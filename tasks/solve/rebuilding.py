@@ -16,6 +16,7 @@ class Rebuilt(ByRow):
 
     price: Floats
     available_in: Ints
+    years_gained: Ints
     by_rebuild_year: Floats
     """With the best replacement after it. Also for the years past its maximum age, which a budget may force."""
     by_replace_year: Floats
@@ -49,4 +50,4 @@ def rebuilt_with(basis: Basis, option: Options, keeping_costs: Floats, chain: Su
         is_better = may_be[:, None] & (total <= by_replace_year[:, year + 1 :])
         np.copyto(by_replace_year[:, year + 1 :], total, where=is_better)
         np.copyto(rebuild_year[:, year + 1 :], year, where=is_better)
-    return Rebuilt(price, option.available_in, by_rebuild_year, by_replace_year, rebuild_year)
+    return Rebuilt(price, option.available_in, gained, by_rebuild_year, by_replace_year, rebuild_year)

@@ -1,7 +1,5 @@
 """The recommendation: defender against challenger, with its ranges and its reason."""
 
-import datetime as dt
-
 import numpy as np
 import pyarrow as pa
 
@@ -11,6 +9,7 @@ from ..fit.prices import PRICE_SOURCES
 from ..portfolio.timeline import DAY, Days, as_days, start_of
 from ..portfolio.wording import either, first_that_holds
 from ..schema.decision_tables import KeepingCosts, Recommendations
+from ..study.settings import StudySection
 from .answer import Detail
 from .confidence import confidence_levels
 from .costs import KG_A_TONNE
@@ -104,7 +103,7 @@ def recommendations(
         repair_limit=limit,
         repair_limit_low=np.minimum(limits[0], limit),
         repair_limit_high=np.maximum(limits[1], limit),
-        order_by=order_by(given.economy.study.as_of, when, lead_months),
+        order_by=order_by(given.economy.study, when, lead_months),
         rule_year=first_year + rule.replace_in_years,
         meter=duty.meter,
         yearly_use=duty.yearly_use,
@@ -120,9 +119,10 @@ def recommendations(
     )
 
 
-def order_by(as_of: dt.date, years: Ints, lead_months: Floats) -> Days:
-    """For a delivery after so many years. `as_of` itself where that day has passed, and NaT with no lead time."""
-    day = as_days(np.maximum(start_of(as_of) + years - np.nan_to_num(lead_months) / 12, start_of(as_of)) + DAY / 2)
+def order_by(study: StudySection, years: Ints, lead_months: Floats) -> Days:
+    """For a delivery as that plan year starts. `as_of` itself where that day has passed, and NaT with no lead time."""
+    time = start_of(study.plan_start) + years - np.nan_to_num(lead_months) / 12
+    day = as_days(np.maximum(time, start_of(study.as_of)) + DAY / 2)
     return np.where(np.isnan(lead_months), np.datetime64("NaT", "D"), day.astype("datetime64[D]"))
 
 

@@ -17,6 +17,10 @@ class InputError(EconlifeError):
     exit_status = 2
 
 
+class NoFileError(InputError):
+    """An input's path names no file."""
+
+
 class PassingError(InputError):
     """A source cannot be reached just now. Reading it is tried again."""
 

@@ -179,15 +179,7 @@ def _check_names(path: Path, settings: Settings) -> None:
         raise InputError(f"{path}: with [tax], no discount_rate may be negative. Give the nominal rate after tax.")
     if "base" in settings.scenarios:
         raise InputError(f"{path}: scenarios.base is the study itself. Give the scenario another name.")
-    budgets = {
-        f"scenarios.{name}.annual_budget": scenario.annual_budget for name, scenario in settings.scenarios.items()
-    }
-    for key, budget in {"budget.annual": settings.budget.annual, **budgets}.items():
-        if budget and 1 < len(budget) < settings.study.horizon_years:
-            raise InputError(
-                f"{path}: {key} has {len(budget)} figures. "
-                f"Give one, or one for each of the {settings.study.horizon_years} plan years."
-            )
+    _check_budgets(path, settings)
     for rule, severity in settings.gate.rules.items():
         if rule not in RULES:
             raise InputError(f"{path}: gate.rules has no rule {rule!r}.{did_you_mean(rule, RULES)}")
@@ -199,3 +191,20 @@ def _check_names(path: Path, settings: Settings) -> None:
                 f"{path}: gate.expectations names the table {expectation.table!r}, which is not an input of "
                 f"this study.{did_you_mean(expectation.table, sources)}"
             )
+
+
+def _check_budgets(path: Path, settings: Settings) -> None:
+    years = settings.study.horizon_years
+    of_scenarios = {f"scenarios.{name}.annual_budget": each.annual_budget for name, each in settings.scenarios.items()}
+    for key, budget in {"budget.annual": settings.budget.annual, **of_scenarios}.items():
+        if isinstance(budget, dict) and not settings.budget.by:
+            raise InputError(
+                f"{path}: {key} gives a budget for each department. Name the register's column that holds them, "
+                'as in by = "department" under [budget].'
+            )
+        lists = {f"{key}.{name}": own for name, own in budget.items()} if isinstance(budget, dict) else {key: budget}
+        for name, figures in lists.items():
+            if figures and 1 < len(figures) < years:
+                raise InputError(
+                    f"{path}: {name} has {len(figures)} figures. Give one, or one for each of the {years} plan years."
+                )

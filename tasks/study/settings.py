@@ -84,7 +84,20 @@ def _budget(value: Any) -> list[float]:
     return [float(figure) for figure in figures]
 
 
-Budget: TypeAlias = Annotated[list[float], PlainValidator(_budget)]
+def _budgets(value: Any) -> list[float] | dict[str, list[float]]:
+    if not isinstance(value, dict) or not value:
+        return _budget(value)
+    budgets = {}
+    for department, own in value.items():
+        try:
+            budgets[department] = _budget(own)
+        except ValueError as error:
+            raise ValueError(f"for {department}, {error}") from None
+    return budgets
+
+
+#: One for all, or one for each department.
+Budget: TypeAlias = Annotated[list[float] | dict[str, list[float]], PlainValidator(_budgets)]
 Fraction: TypeAlias = Annotated[float, BeforeValidator(_fraction)]
 Share: TypeAlias = Annotated[float, Field(ge=0, le=1), BeforeValidator(_share)]
 Day: TypeAlias = Annotated[dt.date, BeforeValidator(_day)]
@@ -106,12 +119,27 @@ class StudySection(Section):
     window_tolerance: Share = 0.02
     carbon_price: float = Field(default=0.0, ge=0, le=limits.MONEY)
     seed: Count = Field(default=0, ge=0, lt=2**32)
+    budget_year_start_month: Count | None = Field(default=None, ge=1, le=12)
+    currency: str = Field(default="", max_length=12, pattern=r"^[^\x00-\x1f\x7f]*$")
 
     @property
     def first_plan_year(self) -> int:
-        """The calendar year in which most of the year after `as_of` lies: that of its middle day."""
+        """The budget year in which most of the year after `as_of` lies: that of its middle day."""
         half_a_year = dt.timedelta(183)
-        return (self.as_of + half_a_year).year
+        return self.budget_year_of(self.as_of + half_a_year)
+
+    def budget_year_of(self, day: dt.date) -> int:
+        """One that spans two calendar years is named for the second."""
+        return day.year + (1 < (self.budget_year_start_month or 1) <= day.month)
+
+    def budget_year_start(self, year: int) -> dt.date:
+        month = self.budget_year_start_month or 1
+        return dt.date(year - (month > 1), month, 1)
+
+    @property
+    def plan_start(self) -> dt.date:
+        """With no budget year, plan years run from `as_of`."""
+        return self.budget_year_start(self.first_plan_year) if self.budget_year_start_month else self.as_of
 
 
 class Source(Section):
@@ -198,6 +226,8 @@ class Inputs(Section):
     classes: Source | None = None
     curves: Source | None = None
     options: Source | None = None
+    commitments: Source | None = None
+    last_plan: Source | None = None
 
     @model_validator(mode="after")
     def _has_costs(self) -> "Inputs":
@@ -260,7 +290,16 @@ class PointsSection(Section):
 
 class BudgetSection(Section):
     annual: Budget | None = None
+    by: str | None = None
+    carry_over: bool = False
+    add_proceeds: bool = False
     pinned: dict[str, Count] = {}
+    move_threshold: Share = 0.02
+
+
+class FundSection(Section):
+    opening_balance: Annotated[float, BeforeValidator(_no_flag)] = Field(default=0.0, ge=-limits.MONEY, le=limits.MONEY)
+    interest: Fraction = 0.0
 
 
 class Scenario(Section):
@@ -292,6 +331,7 @@ class Settings(Section):
     tax: TaxSection | None = None
     points: PointsSection = PointsSection()
     budget: BudgetSection = BudgetSection()
+    fund: FundSection | None = None
     scenarios: dict[str, Scenario] = {}
     output: OutputSection = OutputSection()
     run: RunSection = RunSection()

@@ -24,7 +24,7 @@ def test_init_check_run_explain_and_backtest(tmp_path, cli):
     assets = econlife.open_results(out).table("recommendations")
     due = assets[assets["action"] == "replace_now"]
     assert (status, len(assets), "fit: " in log) == (0, 60, True)
-    assert f"Replace now: {len(due)} assets, for {due['replacement_cost'].sum():,.0f}" in text
+    assert f"Replace now: {len(due)} assets, for ${due['replacement_cost'].sum():,.0f}" in text
     status, text, _ = cli("explain", assets["asset_id"][5], "--out", out)
     assert (status, assets["reason"][5] in " ".join(text.split())) == (0, True)
     status, _, error = cli("explain", assets["asset_id"][5].lower(), "--out", out)

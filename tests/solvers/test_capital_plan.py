@@ -2,8 +2,8 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy import optimize, sparse
 
-from econlife.solvers import capital_plan as module
 from econlife.solvers.capital_plan import capital_plan
 
 
@@ -50,8 +50,21 @@ def test_what_is_mandatory_goes_first_and_never_passes_the_budget():
     assert capital_plan(delay, [60, 60, 40], 9, 160).year.tolist() == [0, 0, 0]
 
 
+def relaxed_optimum(delay, price, life, budget, index):
+    assets, options = delay.shape
+    spend = [
+        spending([year], [cost], [every], index)
+        for cost, every in zip(price, life, strict=True)
+        for year in range(options)
+    ]
+    one_each = sparse.kron(sparse.eye(assets), np.ones((1, options)))
+    return optimize.linprog(
+        delay.ravel(), np.transpose(spend), np.full(len(index), budget), one_each, np.ones(assets)
+    ).fun
+
+
 @pytest.mark.parametrize("alike", [False, True])
-def test_a_large_plan_is_near_the_bound_of_the_whole_relaxation(alike, monkeypatch):
+def test_a_large_plan_is_near_the_bound_of_the_whole_relaxation(alike):
     delay, price, life, index, _ = portfolio(0, 4000, 6)
     if alike:
         delay, price, life = (np.repeat(values[:4], 1000, axis=0) for values in (delay, price, life))
@@ -59,6 +72,5 @@ def test_a_large_plan_is_near_the_bound_of_the_whole_relaxation(alike, monkeypat
     plan = capital_plan(delay, price, life, budget, index)
     assert np.all(spending(plan.year, price, life, index) <= budget)
     assert np.array_equal(plan.year, capital_plan(delay, price, life, budget, index).year)
-    monkeypatch.setattr(module, "_DIRECT_ASSETS", 10**6)
-    whole = capital_plan(delay, price, life, budget, index).bound
+    whole = relaxed_optimum(delay, price, life, budget, index)
     assert plan.bound <= whole * (1 + 1e-9) <= plan.delay_cost <= 1.01 * plan.bound

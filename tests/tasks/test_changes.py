@@ -11,7 +11,7 @@ import pytest
 from studies import CURVES, REGISTER, rules, write_study
 
 import econlife
-from econlife.tasks.plan.comparisons import change_rows
+from econlife.tasks.plan.changes import change_rows
 from econlife.tasks.study.settings import StudySection
 
 
@@ -42,11 +42,12 @@ def decision(as_of, age, wait, year, since="2020-01-01"):
         "asset_id": "a",
         "action": "no_answer" if wait is None else "replace_later" if wait else "replace_now",
         "replace_year": year,
+        "planned_year": year,
         "replace_in_years": wait,
         "age_years": age,
         "in_service_date": dt.date.fromisoformat(since),
     }
-    types = {name: pa.int64() for name in ("replace_year", "replace_in_years", "age_years")}
+    types = {name: pa.int64() for name in ("replace_year", "planned_year", "replace_in_years", "age_years")}
     return pa.table({name: pa.array([value], types.get(name)) for name, value in row.items()})
 
 
@@ -67,7 +68,9 @@ def decision(as_of, age, wait, year, since="2020-01-01"):
     ],
 )
 def test_only_a_decision_is_a_change(before, now, change):
-    rows = change_rows(decision(*now), decision(*before), dt.date.fromisoformat(now[0]))
+    rows = change_rows(
+        decision(*now), decision(*before), dt.date.fromisoformat(now[0]), None, pa.array([], pa.string())
+    )
     assert rows["change"].to_pylist() == [change] * bool(change)
 
 

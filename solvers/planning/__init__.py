@@ -1,0 +1,1 @@
+"""The search behind the capital plan. `planner.py` states the problem."""
