@@ -7,9 +7,18 @@ if TYPE_CHECKING:
     from .flows.direct import run_review
     from .flows.review import review_flow
     from .tasks.publish.results import Results, open_results
-    from .tasks.study.errors import EconlifeError, GateError, InputError
+    from .tasks.study.errors import DeliveryError, EconlifeError, GateError, InputError
 
-__all__ = ["EconlifeError", "GateError", "InputError", "Results", "open_results", "review_flow", "run_review"]
+__all__ = [
+    "DeliveryError",
+    "EconlifeError",
+    "GateError",
+    "InputError",
+    "Results",
+    "open_results",
+    "review_flow",
+    "run_review",
+]
 
 # Imported on first use, since Prefect and pandas take seconds.
 _HOMES = {

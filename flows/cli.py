@@ -12,6 +12,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ..tasks.study.errors import EconlifeError
+from ..tasks.study.object_store import place_of
 
 
 def _amount(text: str) -> float:
@@ -25,7 +26,8 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="econlife",
         description="Which assets to replace, when, at what cost, and why.",
-        epilog="Exit status: 0 done; 2 bad call, study file or input; 3 stopped by the quality gate; 1 anything else.",
+        epilog="Exit status: 0 done; 2 bad call, study file or input; 3 stopped by the quality gate; "
+        "4 published, but not sent to the database; 1 anything else.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"econlife {version('econlife')}")
@@ -44,7 +46,7 @@ def _parser() -> argparse.ArgumentParser:
             )
         if out:
             sub.add_argument(
-                "--out", type=Path, default=Path("results"), metavar="DIR", help="the results folder (default: results)"
+                "--out", default="results", metavar="DIR", help="a folder, or s3://bucket/prefix (default: results)"
             )
         return sub
 
@@ -59,6 +61,7 @@ def _parser() -> argparse.ArgumentParser:
     run = command("run", "Run the review and publish its tables.", study=True, out=True)
     run.add_argument("--direct", action="store_true", help="use no Prefect server: the same tables, sooner")
     run.add_argument("--workbook", action="store_true", help="also write the main tables to review.xlsx")
+    command("send", "Send a stored run to the database of output.url.", study=True, out=True)
     explain = command("explain", "Show one asset's decision, in words and numbers.", out=True)
     explain.add_argument("asset_id", metavar="ASSET_ID")
     explain.add_argument("--repair", type=_amount, metavar="QUOTE", help="say whether to pay this for a repair")
@@ -89,6 +92,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     exit_status = 0
     try:
+        if "out" in arguments:
+            arguments.out = place_of(arguments.out)
         exit_status = getattr(commands, arguments.command)(arguments) or 0
         sys.stdout.flush()
     except EconlifeError as error:

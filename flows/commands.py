@@ -4,14 +4,18 @@ import datetime as dt
 import re
 from argparse import Namespace
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..tasks.publish.last_run import early_failure_recorded
-from ..tasks.study.errors import GateError
+from ..tasks.publish.last_run import early_failure_recorded, record_sent
+from ..tasks.publish.layout import LATEST, start_of_run
+from ..tasks.study.errors import DeliveryError, GateError, InputError
+from ..tasks.study.object_store import Place
 from .environment import configure_prefect
 from .progress import Progress, shown
 
 if TYPE_CHECKING:
+    from ..tasks.publish.results import Results
     from ..tasks.study.loading import Study
 
 
@@ -65,22 +69,53 @@ def check(arguments: Namespace) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    with early_failure_recorded(arguments.out):
-        study, overrides = _study(arguments)
-        with shown("starting" if arguments.direct else "starting Prefect (--direct skips this)"):
-            from ..tasks.report.summary import summary_text
+    try:
+        with early_failure_recorded(arguments.out):
+            results = _review(arguments)
+    except DeliveryError as error:
+        _summarise(error.folder or arguments.out, arguments.out)
+        raise
+    _summarise(results.folder, arguments.out)
 
-            if arguments.direct:
-                from .direct import run_review
 
-                results = run_review(study.path, arguments.out, overrides)
-            else:
-                from .review import review_flow
-                from .server import reachable_server
+def _review(arguments: Namespace) -> "Results":
+    study, overrides = _study(arguments)
+    with shown("starting" if arguments.direct else "starting Prefect (--direct skips this)"):
+        if arguments.direct:
+            from .direct import run_review
 
-                with reachable_server():
-                    results = review_flow(str(study.path), str(arguments.out.absolute()), overrides)
-    _say(summary_text(results, arguments.out / "latest"))
+            return run_review(study.path, arguments.out, overrides)
+        from .review import review_flow
+        from .server import reachable_server
+
+        with reachable_server():
+            return review_flow(str(study.path), str(arguments.out.absolute()), overrides)
+
+
+def _summarise(folder: Place, out: Place) -> None:
+    from ..tasks.publish.results import Results
+    from ..tasks.report.summary import summary_text
+
+    _say(summary_text(Results(folder), out / LATEST if isinstance(out, Path) else None))
+
+
+def send(arguments: Namespace) -> None:
+    study, _ = _study(arguments)
+    from ..tasks.publish.results import open_results, run_record
+    from . import steps
+    from .direct import DirectRunner
+
+    if not study.settings.output.url:
+        raise InputError(
+            f'{arguments.study} names no database. Add url = "postgresql://user@host/name" under [output].'
+        )
+    results = open_results(arguments.out)
+    if run_record(results)["status"] != "published":
+        raise InputError(f"Run {results.run_id} was stopped by the quality gate, and has no results to send.")
+    with shown("sending"):
+        steps.send(results, study, DirectRunner(), Progress())
+    record_sent(results.folder.parent.parent, start_of_run(results.run_id))
+    _say(f"The database now holds run {results.run_id}, as of {run_record(results)['as_of']}.")
 
 
 def explain(arguments: Namespace) -> None:

@@ -14,6 +14,7 @@ from ..tasks.publish.results import Results
 from ..tasks.solve.partitions import Partition, Solved, solve_partition
 from ..tasks.study.errors import PassingError
 from ..tasks.study.loading import load_study
+from ..tasks.study.object_store import Place, place_of
 from ..tasks.study.settings import RunSection
 from . import steps
 from .progress import Progress
@@ -46,11 +47,12 @@ class DirectRunner:
             yield from in_order(lambda part: pool.submit(solve_partition, part), parts, how)
 
 
-def run_review(study: Path | str, out: Path | str, overrides: Mapping[str, Any] | None = None) -> Results:
+def run_review(study: Path | str, out: Place | str, overrides: Mapping[str, Any] | None = None) -> Results:
     """Review the portfolio of a study file, and publish the tables under `out`.
 
     `overrides` replaces settings, as in {"study.discount_rate": 0.05}. A fault in the study or an input
-    raises `InputError`, and a stop at the quality gate `GateError`.
+    raises `InputError`, a stop at the quality gate `GateError`, and a database that does not take the tables
+    `DeliveryError`.
     """
-    with early_failure_recorded(Path(out)):
-        return steps.review(load_study(study, overrides), Path(out), DirectRunner(), Progress())
+    with early_failure_recorded(out := place_of(out)):
+        return steps.review(load_study(study, overrides), out, DirectRunner(), Progress())

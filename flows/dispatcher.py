@@ -8,7 +8,6 @@ import datetime as dt
 import logging
 import time
 from dataclasses import dataclass
-from pathlib import Path
 
 from prefect.client.schemas.objects import FlowRun, State, StateType
 from prefect.client.schemas.responses import DeploymentResponse
@@ -16,6 +15,7 @@ from prefect.states import Cancelled, Completed, Crashed, Pending
 
 from ..tasks.publish.last_run import LastRun, record_if_absent
 from ..tasks.publish.standing import published_at
+from ..tasks.study.object_store import Place
 from .deployment import Deployment, is_timed
 from .recovery import catch_up, clear_dead_runs
 from .run_process import RunProcess
@@ -40,7 +40,7 @@ class _Current:
 class Dispatcher:
     """Any call may fail for want of a server. The next `tick` then takes up where it left off."""
 
-    def __init__(self, deployment: Deployment, out: Path) -> None:
+    def __init__(self, deployment: Deployment, out: Place) -> None:
         self._deployment, self._out = deployment, out
         self._current: _Current | None = None
         self._scheduled_since = self._scheduled_at = self._looked_at = _now()

@@ -6,12 +6,12 @@ server takes to be under way is dead.
 
 import datetime as dt
 import logging
-from pathlib import Path
 
 from prefect.client.schemas.objects import FlowRun, StateType
 from prefect.states import Cancelled, Crashed
 
 from ..tasks.publish.standing import published_at
+from ..tasks.study.object_store import Place
 from .deployment import Deployment, is_make_up, is_timed
 
 #: With the next run this near, a make-up would only be its twin, and leave `changes` empty.
@@ -32,7 +32,7 @@ def clear_dead_runs(deployment: Deployment) -> None:
         _LOG.warning(f"{deployment.label(run)} was left {run.state_name} by an earlier stop. It is marked Crashed.")
 
 
-def catch_up(deployment: Deployment, out: Path, scheduled_since: dt.datetime, now: dt.datetime) -> None:
+def catch_up(deployment: Deployment, out: Place, scheduled_since: dt.datetime, now: dt.datetime) -> None:
     """`scheduled_since` is the earliest time at which the present schedule can have been in force."""
     timetable = deployment.timetable
     tried = next(iter(deployment.runs(_TRIED, before=now)), None)

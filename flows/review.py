@@ -21,8 +21,9 @@ from ..tasks.publish.last_run import early_failure_recorded
 from ..tasks.publish.results import Results
 from ..tasks.report.summary import finding_counts, summary_text
 from ..tasks.solve.partitions import Partition, Solved, solve_partition
-from ..tasks.study.errors import GateError, PassingError
+from ..tasks.study.errors import DeliveryError, GateError, PassingError
 from ..tasks.study.loading import load_study
+from ..tasks.study.object_store import place_of
 from ..tasks.study.settings import RunSection
 from . import steps
 from .progress import Progress
@@ -93,12 +94,13 @@ def review_flow(
     """
     progress = Progress(get_run_logger().info)
     try:
-        with early_failure_recorded(Path(out)):
+        with early_failure_recorded(place := place_of(out)):
             today = {"study.as_of": dt.datetime.now(ZoneInfo(timezone)).date()} if timezone else {}
-            results = steps.review(load_study(study, today | (overrides or {})), Path(out), _PrefectRunner(), progress)
-    except GateError as error:
+            results = steps.review(load_study(study, today | (overrides or {})), place, _PrefectRunner(), progress)
+    except (GateError, DeliveryError) as error:
         if error.folder:
-            _leave_artifacts(str(error), Results(error.folder))
+            kept = Results(error.folder)
+            _leave_artifacts(str(error) if isinstance(error, GateError) else f"{error}\n\n{summary_text(kept)}", kept)
         raise
     progress.tell(f"Published {results.folder}")
     _leave_artifacts(summary_text(results), results)

@@ -5,6 +5,7 @@ import json
 import logging
 import re
 import signal
+import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -15,6 +16,7 @@ from filelock import FileLock, Timeout
 
 from ..tasks.study.errors import InputError
 from ..tasks.study.loading import Study
+from ..tasks.study.object_store import Place
 from .local_server import LocalServer
 from .progress import logged
 from .server import SERVER_FAULTS, check_reachable, configured_url, fault_text, impatient_client, shown_url, using
@@ -29,7 +31,7 @@ POLL_SECONDS = 3.0
 _LOG = logging.getLogger("econlife")
 
 
-def serve_review(study: Study, out: Path, overrides: dict[str, Any], cron: str, timezone: str, port: int) -> None:
+def serve_review(study: Study, out: Place, overrides: dict[str, Any], cron: str, timezone: str, port: int) -> None:
     """Runs until interrupted."""
     timetable, out = checked_timetable(cron, timezone), out.absolute()
     name = _deployment_name(study.path, out)
@@ -88,11 +90,12 @@ def _keep_serving(dispatcher: "Dispatcher", local: LocalServer | None, url: str,
 
 
 @contextmanager
-def _served_once(name: str, out: Path) -> Iterator[None]:
+def _served_once(name: str, out: Place) -> Iterator[None]:
     """A second `serve` would take the first one's run for a dead one. The system frees the lock when we die."""
-    lock = FileLock(out / f".serve-{name}.lock")
+    folder = out if isinstance(out, Path) else Path(tempfile.gettempdir())
+    lock = FileLock(folder / f".serve-{name}.lock")
     try:
-        out.mkdir(parents=True, exist_ok=True)
+        folder.mkdir(parents=True, exist_ok=True)
         lock.acquire(timeout=0)
     except Timeout:
         raise InputError(f"Another `econlife serve` already runs this study into {out}. Stop it first.") from None
@@ -121,6 +124,6 @@ def _stop_signals() -> Iterator[threading.Event]:
             signal.signal(number, handler)
 
 
-def _deployment_name(study: Path, out: Path) -> str:
+def _deployment_name(study: Path, out: Place) -> str:
     """Two studies of one name must not take over each other's schedule."""
     return f"{re.sub(r'[^A-Za-z0-9_-]', '-', study.stem)}-{hashlib.sha256(f'{study} {out}'.encode()).hexdigest()[:6]}"

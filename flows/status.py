@@ -3,11 +3,11 @@
 import datetime as dt
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
 from ..tasks.publish.last_run import Outcome
 from ..tasks.publish.standing import last_run, published_at
 from ..tasks.study.errors import InputError
+from ..tasks.study.object_store import Place
 
 _UNIT_SECONDS = {
     name: seconds
@@ -25,6 +25,7 @@ _AMOUNT = r"([0-9]{1,9}(?:\.[0-9]+)?)\s*([A-Za-z]+)\s*"
 _ENDINGS: dict[Outcome, str] = {
     "running": "is still going",
     "published": "published its tables",
+    "unsent": "published its tables, but could not send them to the database",
     "stopped": "was stopped by the quality gate",
     "failed": "failed",
     "interrupted": "was interrupted",
@@ -53,7 +54,7 @@ def parse_duration(text: str) -> dt.timedelta:
     )
 
 
-def status_of(out: Path, max_age: dt.timedelta | None, now: dt.datetime) -> Status:
+def status_of(out: Place, max_age: dt.timedelta | None, now: dt.datetime) -> Status:
     run = last_run(out)
     if run is None:
         return Status(f"NONE: {out} holds no run. Make one with `econlife run STUDY --out {out}`.", False)

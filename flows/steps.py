@@ -1,25 +1,27 @@
 """The review, step by step. A runner decides whether each step is a Prefect task or a plain call."""
 
+import shlex
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import partial
-from pathlib import Path
 from typing import Protocol, TypeVar
 
 import pyarrow as pa
 from threadpoolctl import threadpool_limits
 
 from ..tasks.check.step import backtest_of, check_fit
+from ..tasks.deliver.step import send_run
 from ..tasks.fit.fitted import Fitted
 from ..tasks.fit.money import constant_money
 from ..tasks.fit.step import fit_portfolio
 from ..tasks.gate.step import run_gate
-from ..tasks.ingest.inputs import inputs_to_read, read_input
+from ..tasks.ingest.inputs import read_if_there
 from ..tasks.ingest.records import Records
 from ..tasks.plan.tables import plan_tables
 from ..tasks.portfolio.findings import Findings
 from ..tasks.portfolio.register import Register
+from ..tasks.publish.layout import RUNS
 from ..tasks.publish.publication import Sources, publication
 from ..tasks.publish.results import Results
 from ..tasks.report.step import write_reports
@@ -27,7 +29,9 @@ from ..tasks.solve.economy import economies
 from ..tasks.solve.partitions import Partition, Solved, partitions
 from ..tasks.solve.practice import beside_practice
 from ..tasks.solve.step import Answers, gather
+from ..tasks.study.errors import DeliveryError, EconlifeError
 from ..tasks.study.loading import Study
+from ..tasks.study.object_store import Place
 from ..tasks.study.settings import RunSection, Settings
 from .progress import Progress
 from .secrets import prefect_secret
@@ -78,13 +82,27 @@ class _Steps:
 
 
 def read_inputs(study: Study, runner: Runner, progress: Progress) -> dict[str, Records]:
-    return {
-        name: _Steps(runner, progress).plain(f"read {name}", partial(read_input, study, name, prefect_secret))
-        for name in inputs_to_read(study)
+    read = {
+        name: _Steps(runner, progress).plain(f"read {name}", partial(read_if_there, study, name, prefect_secret))
+        for name in study.settings.inputs.given()
     }
+    return {name: records for name, records in read.items() if records is not None}
 
 
-def review(study: Study, out: Path, runner: Runner, progress: Progress) -> Results:
+def send(results: Results, study: Study, runner: Runner, progress: Progress) -> None:
+    """To the database of `output.url`."""
+    try:
+        _Steps(runner, progress).plain("send", partial(send_run, results, study, prefect_secret))
+    except EconlifeError as error:
+        out = results.folder.parent.parent if results.folder.parent.name == RUNS else results.folder
+        raise DeliveryError(
+            f"The database is as it was. {error}\nThe run is safe in {results.folder}. Send it later with:\n"
+            f"  {shlex.join(['econlife', 'send', str(study.path), '--out', str(out)])}",
+            results.folder,
+        ) from None
+
+
+def review(study: Study, out: Place, runner: Runner, progress: Progress) -> Results:
     """Each large value is let go once its last step is done, which keeps a million assets within a few gigabytes."""
     settings, step = study.settings, _Steps(runner, progress)
     # The matrices are small. BLAS's own threads gain nothing, and on a busy machine slow the fit several times over.
@@ -114,4 +132,7 @@ def review(study: Study, out: Path, runner: Runner, progress: Progress) -> Resul
         plan = partial(plan_tables, answers, economies(money, settings), decided, earlier)
         run.write_all(step("plan", partial(plan, worker_count(settings.run), progress.part_way)))
         del answers, earlier, plan
-        return step.plain("publish", partial(run.publish, sources, step.found, progress.seconds))
+        results = step.plain("publish", partial(run.publish, sources, step.found, progress.seconds))
+        if settings.output.url:
+            send(results, study, runner, progress)
+        return results

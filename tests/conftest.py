@@ -11,9 +11,14 @@ from econlife.flows.direct import run_review
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=150, database=None)
 settings.load_profile("quick")
 
-# No test may reach the developer's own Prefect server or database.
-for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+# No test may reach the developer's own Prefect server, database or object store.
+for name in [name for name in os.environ if name.startswith(("PREFECT_", "AWS_"))]:
     del os.environ[name]
+os.environ |= {
+    "AWS_EC2_METADATA_DISABLED": "true",
+    "AWS_CONFIG_FILE": os.devnull,
+    "AWS_SHARED_CREDENTIALS_FILE": os.devnull,
+}
 _PREFECT_HOME = tempfile.TemporaryDirectory(prefix="econlife-prefect-")
 os.environ["PREFECT_HOME"] = _PREFECT_HOME.name
 

@@ -3,11 +3,13 @@
 import glob
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..study import limits
 from ..study.errors import InputError, NoFileError, did_you_mean
+from ..study.object_store import is_remote
+from .fetching import fetch
 from .files import DATA_SUFFIXES
 from .names import as_glob, matched, partition_values
 
@@ -24,9 +26,18 @@ class Found:
     """Columns that its name supplies."""
 
 
-def find_files(patterns: str | Sequence[str], folder: Path, table: str) -> list[Found]:
+def find_files(patterns: str | Sequence[str], folder: Path, table: str, scratch: Path | None = None) -> list[Found]:
+    """Objects in a store are copied to `scratch`. Without one, only local files are found."""
+
+    def find(pattern: str) -> list[Found]:
+        if not (scratch and is_remote(pattern)):
+            return _find(pattern.replace("\\", "/"), folder, table)
+        return [
+            replace(file, name=f"s3://{file.name}") for file in _find(fetch(pattern, scratch, table), scratch, table)
+        ]
+
     every = [patterns] if isinstance(patterns, str) else patterns
-    files = {file.path: file for pattern in every for file in _find(pattern.replace("\\", "/"), folder, table)}
+    files = {file.path: file for pattern in every for file in find(pattern)}
     if len(files) > limits.FILES:
         raise InputError(f"inputs.{table}.path matches over {limits.FILES:,} files. Narrow the pattern.")
     return list(files.values())
@@ -43,7 +54,9 @@ def data_files(folder: Path) -> list[Path]:
 
 def _find(pattern: str, folder: Path, table: str) -> list[Found]:
     if "://" in pattern:
-        raise InputError(f"inputs.{table}.path must be a local file. For a database, use `url` and `query`.")
+        raise InputError(
+            f"inputs.{table}.path must be a local file, or start with s3://. For a database, use `url` and `query`."
+        )
     path = folder / Path(pattern).expanduser()
     if path.is_file():
         return [Found(pattern, path, partition_values(pattern))]

@@ -2,13 +2,15 @@
 
 import datetime as dt
 import hashlib
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pyarrow.compute as pc
 
+from ..portfolio.ahead import one_ahead
 from ..schema.inputs import INPUTS
 from ..study.errors import InputError, NoFileError
 from ..study.lines import Choice
@@ -37,15 +39,14 @@ from .understanding import understand
 from .workbooks import Workbook
 
 
-def inputs_to_read(study: Study) -> list[str]:
-    """A schedule's first run has no last plan yet. The gate says so."""
-    names, last_plan = list(study.settings.inputs.given()), study.settings.inputs.last_plan
+def read_if_there(study: Study, name: str, secrets: Callable[[str], str]) -> Records | None:
+    """Only the last plan may be absent, as on a schedule's first run. The gate says so."""
     try:
-        if last_plan and last_plan.path:
-            find_files(last_plan.path, study.path.parent, "last_plan")
+        return read_input(study, name, secrets)
     except NoFileError:
-        names.remove("last_plan")
-    return names
+        if name == "last_plan":
+            return None
+        raise
 
 
 def read_input(study: Study, name: str, secrets: Callable[[str], str] | None = None) -> Records:
@@ -59,14 +60,15 @@ def read_input(study: Study, name: str, secrets: Callable[[str], str] | None = N
             parts.append(reader.cells(map(rows_hash.add, blocks), {}, ()))
         hashes[parts[0].name] = rows_hash.digest()
     else:
-        files = find_files(source.path, folder, name)
-        from_names = _from_names([file.name for file in files])
-        for file in files:
-            with hashed(file.name, file.path) as digest:
-                for blob in unpack(file.name, file.path, source.member):
-                    in_member = matched(source.member or "", blob.name.removeprefix(f"{file.name}/")) or {}
-                    parts += reader.file(blob, {**file.values, **in_member}, from_names)
-                hashes[file.name] = digest.result()
+        with TemporaryDirectory(prefix="econlife-") as scratch:
+            files = find_files(source.path, folder, name, Path(scratch))
+            from_names = _from_names([file.name for file in files])
+            for file in files:
+                with hashed(file.name, file.path) as digest:
+                    for blob in unpack(file.name, file.path, source.member):
+                        in_member = matched(source.member or "", blob.name.removeprefix(f"{file.name}/")) or {}
+                        parts += reader.file(blob, {**file.values, **in_member}, from_names)
+                    hashes[file.name] = digest.result()
     slips = unmet([part.selection for part in parts], name)
     records = Records(
         INPUTS[name], source, parts, hashes, [Remark(f"In {parts[0].name}, {slip}", "where_unmet") for slip in slips]
@@ -105,7 +107,7 @@ class _Reader:
         if blob.format == "workbook":
             return self._workbook(Workbook(blob), values, from_names)
         blocks = parquet_cells(blob) if blob.format == "parquet" else text_cells(blob, source, score)
-        with blob.blamed_first(), closing(_one_ahead(blocks)) as ahead:
+        with blob.blamed_first(), closing(one_ahead(blocks)) as ahead:
             return [replace(self.cells(ahead, values, from_names), origin=(blob.name, ""))]
 
     def cells(self, blocks: Iterator[Cells], values: Mapping[str, str], from_names: Sequence[Choice]) -> Part:
@@ -152,15 +154,6 @@ class _Reader:
             blob.name, grid, range(1, len(grid) + 1), [f"sheet {sheet}"], None, source, self.latest_year
         )
         return replace(part, origin=(blob.name, sheet))
-
-
-def _one_ahead(blocks: Generator[Cells, None, None]) -> Generator[Cells, None, None]:
-    """Parse the next block on another core while this one is typed."""
-    with closing(blocks), ThreadPoolExecutor(1) as parser:
-        following = parser.submit(next, blocks, None)
-        while (cells := following.result()) is not None:
-            following = parser.submit(next, blocks, None)
-            yield cells
 
 
 class _RowsHash:

@@ -19,6 +19,8 @@ from .years import backlog
 _NEAR = 0.02
 #: The curve's points: shares of the lesser of the budget and the clearing budget, and of the way on to the greater.
 _CUTS, _RISES = (0.5, 0.7, 0.8, 0.9, 1.0), (1 / 3, 2 / 3, 1.0)
+#: It goes on to this multiple of the budget at least.
+_MORE = 1.1
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,9 @@ def curve_of(base: Planned, known: Sequence[Planned], workshop: Workshop) -> Cur
                     budget[0] if planned is base else given[at],
                 )
     low, high = np.minimum(given, clearing), np.maximum(given, clearing)
-    points = [*(share * low for share in _CUTS), given, *(high - (1 - share) * (high - given) for share in _RISES)]
+    rises = _RISES if high.sum() > _MORE * given.sum() else _RISES[-1:]
+    points = [*(share * low for share in _CUTS), given, *(high - (1 - share) * (high - given) for share in rises)]
+    points.append(np.maximum(high, given * _MORE))
     levels = list({round(float(level.sum()), 2): level for level in points}.values())
     lacking = list(dict.fromkeys(key for level in levels for key in enumerate(level) if key not in plans))
     jobs = [partial(problems[at].plan, np.full(planning.horizon, level), QUICK) for at, level in lacking]

@@ -20,7 +20,7 @@ from .curve import Curve, curve_of
 from .fund import fund_rows
 from .outlook import outlook_rows
 from .planning import Planning
-from .pots import Departments, departments_of, pots_of
+from .pots import Departments, departments_of, names_at, pots_of
 from .purchases import commitment_rows, purchase_rows
 from .savings import saving_rows
 from .scenarios import scenario_rows
@@ -58,9 +58,11 @@ def plan_tables(
         tables = tables_of(*_rows(answers, decided, departments, scenarios, levels, curve, notes))
         year = np.append(base.named_year, np.full(len(recommendations) - len(base.year), np.nan))
         column = pa.array(np.nan_to_num(year).astype(np.int64), mask=np.isnan(year))
-        recommendations = recommendations.set_column(
-            recommendations.column_names.index("planned_year"), "planned_year", column
-        )
+        for name, values in (
+            ("planned_year", column),
+            ("budget_department", names_at(departments, np.arange(len(year)))),
+        ):
+            recommendations = recommendations.set_column(recommendations.column_names.index(name), name, values)
         why = reasons_for_moves(base) if decided.last_plan else why
     if earlier is not None or decided.last_plan:
         tables["changes"] = change_rows(recommendations, earlier, settings.study.as_of, decided.last_plan, why)

@@ -68,3 +68,14 @@ def years(count: Ints) -> pa.Array:
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def between(low: str, high: str) -> str:
+    """A range, or nothing if its ends read the same."""
+    return "" if low == high else f"{low} to {high}"
+
+
+def rounded_range(low: float, high: float, currency: str = "") -> str:
+    """Both ends to the third figure of the larger."""
+    digits = 2 - int(np.floor(np.log10(max(abs(low), abs(high), 1e-9))))
+    return between(rounded(round(low, digits) + 0.0, currency), rounded(round(high, digits) + 0.0, currency))

@@ -5,6 +5,8 @@ import re
 from contextlib import suppress
 
 RUNS, LATEST, WORK, LOCK = "runs", "latest", ".work", ".lock"
+#: On object storage, a run touches this file so often.
+HEARTBEAT, HEARTBEAT_SECONDS = ".alive", 15
 
 _RUN_ID_FORMAT = "%Y%m%dT%H%M%S%fZ"
 

@@ -20,8 +20,10 @@ from ..schema.results import RESULTS, SCHEMA_VERSION
 from ..schema.run_tables import Run
 from ..study.errors import GateError, InputError
 from ..study.loading import Study
+from ..study.object_store import Place, Remote
 from .results import Results, open_results, read_table, run_record
 from .run_folders import RunFolders
+from .run_objects import RunObjects
 
 #: Rows in a Parquet row group. Each is stamped and encoded alone, which bounds the memory.
 _GROUP_ROWS = 250_000
@@ -40,7 +42,7 @@ class Publication:
     """A run in the making."""
 
     def __init__(
-        self, study: Study, folders: RunFolders, started_at: dt.datetime, report: Callable[[Results], None]
+        self, study: Study, folders: RunFolders | RunObjects, started_at: dt.datetime, report: Callable[[Path], None]
     ) -> None:
         """`report` adds the files for people to a run's tables, before any of them is published."""
         self.study, self._folders, self._report = study, folders, report
@@ -90,9 +92,9 @@ class Publication:
         for name in RESULTS.keys() - self._writers.keys() - {"quality_issues", "run"}:
             self.write(name, RESULTS[name].schema.empty_table())
         folder = self._finish("published", sources, findings, step_seconds)
-        self._folders.make_latest(folder)
+        self._folders.make_latest(folder.name)
         self._prune(folder.name)
-        return Results(folder.resolve())
+        return Results(folder)
 
     def stop(self, sources: Sources, findings: Findings, step_seconds: Mapping[str, float]) -> GateError:
         """Keep the findings of a run that the gate stopped, and leave `latest` alone."""
@@ -108,7 +110,7 @@ class Publication:
         if keep := self.study.settings.output.keep_runs:
             self._folders.prune(keep, spare)
 
-    def _finish(self, status: str, sources: Sources, findings: Findings, step_seconds: Mapping[str, float]) -> Path:
+    def _finish(self, status: str, sources: Sources, findings: Findings, step_seconds: Mapping[str, float]) -> Place:
         self.write("quality_issues", findings.table())
         record = Run(
             status=status,
@@ -126,15 +128,15 @@ class Publication:
         )
         self.write("run", record.to_arrow())
         self.close()
-        self._report(Results(self._draft))
+        self._report(self._draft)
         return self._folders.keep(self._draft)
 
 
 @contextmanager
 def publication(
-    study: Study, out: Path, tell: Callable[[str], None], report: Callable[[Results], None]
+    study: Study, out: Place, tell: Callable[[str], None], report: Callable[[Path], None]
 ) -> Iterator[Publication]:
-    folders = RunFolders(out)
+    folders = RunObjects(out) if isinstance(out, Remote) else RunFolders(out)
     with folders.held(tell) as started_at:
         run = Publication(study, folders, started_at, report)
         try:

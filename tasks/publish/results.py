@@ -11,6 +11,8 @@ import pyarrow.parquet as pq
 
 from ..schema.results import RESULTS, SCHEMA_VERSION
 from ..study.errors import InputError, did_you_mean
+from ..study.object_store import Place, Remote, fault_text, place_of
+from .layout import LATEST, RUNS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,7 +22,8 @@ if TYPE_CHECKING:
 class Results:
     """One run's tables."""
 
-    folder: Path
+    folder: Place
+    """A `Path`; or for a run on object storage, a value whose `str` is its address."""
 
     @property
     def run_id(self) -> str:
@@ -35,7 +38,7 @@ class Results:
         if name not in RESULTS:
             raise InputError(f"There is no result table {name!r}.{did_you_mean(name, RESULTS)}")
         try:
-            return pq.read_table(self.folder / f"{name}.parquet", partitioning=None, **options)
+            return pq.read_table(**_source(self, name), partitioning=None, **options)
         except (OSError, pa.ArrowInvalid):
             raise InputError(f"{self.folder} has no readable {name}.parquet. Run the review again.") from None
 
@@ -47,17 +50,40 @@ class Results:
         }
 
 
-def open_results(out: Path | str) -> Results:
-    """The last published run under `out`; or, given a run's own folder, that run."""
-    folder = next((path for path in (Path(out) / "latest", Path(out)) if (path / "run.parquet").is_file()), None)
+def _source(results: Results, name: str) -> dict[str, Any]:
+    file = results.folder / f"{name}.parquet"
+    return {"source": file.key, "filesystem": file.filesystem} if isinstance(file, Remote) else {"source": file}
+
+
+def _local_run(out: Path) -> Results | None:
+    folder = next((path for path in (out / LATEST, out) if (path / "run.parquet").is_file()), None)
     if folder is None:
+        return None
+    results = Results(folder := folder.resolve())  # a later run may move the link
+    if folder.name == LATEST and (own := folder.with_name(RUNS) / results.run_id).is_dir():
+        return Results(own)  # or replace the copy, where links are refused
+    return results
+
+
+def _remote_run(out: Remote) -> Results | None:
+    try:
+        folder = out.latest_run() or (out.parent.latest_run() if out.name == LATEST else out)
+        return Results(folder) if folder and (folder / "run.parquet").is_file() else None
+    except OSError as error:
+        raise InputError(f"Cannot read {out}: {fault_text(error)}") from None
+    except ValueError as error:
+        raise InputError(f"{out}: {error}. Run the review again, or name a run's own folder.") from None
+
+
+def open_results(out: Place | str) -> Results:
+    """The last published run under `out`; or, given a run's own folder, that run."""
+    out = place_of(out)
+    results = _remote_run(out) if isinstance(out, Remote) else _local_run(out)
+    if results is None:
         raise InputError(f"{out} holds no published run. Make one with `econlife run STUDY --out {out}`.")
-    results = Results(folder.resolve())  # a later run may move the link
-    if results.folder.name == "latest" and (own := results.folder.with_name("runs") / results.run_id).is_dir():
-        results = Results(own)  # or replace the copy, where links are refused
     if run_record(results)["schema_version"] > SCHEMA_VERSION:
         raise InputError(
-            f"{folder} was written by econlife {run_record(results)['econlife_version']}. Upgrade to open it."
+            f"{results.folder} was written by econlife {run_record(results)['econlife_version']}. Upgrade to open it."
         )
     return results
 
@@ -65,6 +91,11 @@ def open_results(out: Path | str) -> Results:
 def read_table(results: Results, name: str, **options: Any) -> pa.Table:
     """In Arrow, with the `columns` and `filters` of `pyarrow.parquet.read_table`."""
     return results._arrow(name, **options)
+
+
+def open_table(results: Results, name: str) -> pq.ParquetFile:
+    """To be read in batches."""
+    return pq.ParquetFile(**_source(results, name))
 
 
 def read_rows(results: Results, name: str, **options: Any) -> list[dict[str, Any]]:

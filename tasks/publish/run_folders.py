@@ -81,10 +81,10 @@ class RunFolders:
         _flush(draft)
         folder = draft.rename(self.runs / draft.name)
         _flush(self.runs)
-        return folder
+        return folder.resolve()
 
-    def make_latest(self, folder: Path) -> None:
-        successor = self._work / "latest"
+    def make_latest(self, run_id: str) -> None:
+        folder, successor = self.runs / run_id, self._work / "latest"
         try:
             successor.symlink_to(folder.relative_to(self.out), target_is_directory=True)
             if self.latest.is_symlink() and os.name != "nt":

@@ -4,12 +4,8 @@ from functools import partial
 
 import pyarrow.compute as pc
 
-from ..portfolio.wording import counted, money, rounded
-from ..publish.results import Results, currency_of, read_rows, read_table
-
-
-def plan_paragraphs(results: Results) -> list[str]:
-    return [text for say in (need_text, commitments_text, fund_text) if (text := say(results))]
+from ..portfolio.wording import counted, money, rounded, rounded_range
+from ..publish.results import Results, currency_of, read_rows, read_table, run_record
 
 
 def need_text(results: Results) -> str:
@@ -19,8 +15,8 @@ def need_text(results: Results) -> str:
     amount = partial(money, currency=currency_of(results))
     span, plan = f"{years[0]['year']} to {years[-1]['year']}", levels[0]
     need = f"{amount(plan['need'])} in money of the day"
-    if plan["need_low"] < plan["need_high"]:
-        need += f" (90% range {amount(plan['need_low'])} to {amount(plan['need_high'])})"
+    if likely := rounded_range(plan["need_low"], plan["need_high"], currency_of(results)):
+        need += f" (90% range {likely})"
     if years[0]["budget"] is None:
         return f"Need, {span}: {need}, with no budget set."
     moves = "The budget leaves every asset in its best year"
@@ -29,11 +25,23 @@ def need_text(results: Results) -> str:
             f"The plan moves {counted(plan['assets_moved'], 'asset')} from the best year, at a present cost of "
             f"{amount(plan['delay_cost'])} (proven within {plan['gap']:.1%} of the least)"
         )
+    clearing = clearing_text(results)
     return (
         f"Need, {span}: {need}. Plan, {span}: {amount(plan['spend'])}, {amount(years[0]['spend'])} of it in "
         f"{years[0]['year']}. {moves}. With 10% less the cost of delay is {amount(levels[1]['delay_cost'])}, and with "
-        f"10% more {amount(levels[2]['delay_cost'])}. The least level budget that leaves no backlog after "
-        f"{years[-1]['year']} is about {rounded(plan['clearing_budget'], currency_of(results))} a year."
+        f"10% more {amount(levels[2]['delay_cost'])}. {clearing}"
+    )
+
+
+def clearing_text(results: Results) -> str:
+    years, levels = read_rows(results, "plan_years"), read_rows(results, "plan_summary")
+    if not levels or levels[0]["clearing_budget"] is None:
+        return ""
+    is_split = isinstance(run_record(results)["settings"]["budget"]["annual"], dict)
+    return (
+        f"The least level budget that leaves no backlog after {years[-1]['year']} is about "
+        f"{rounded(levels[0]['clearing_budget'], currency_of(results))} a year"
+        + (", if it is split as the departments need it." if is_split else ".")
     )
 
 

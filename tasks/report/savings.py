@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..portfolio.wording import counted, rounded
+from ..portfolio.wording import counted, rounded, rounded_range
 from ..publish.results import Results, currency_of, read_rows
 
 
@@ -39,8 +39,8 @@ class Saving:
 
 
 def _about(row: dict[str, Any], name: str, currency: str) -> str:
-    low, high = rounded(row[f"{name}_low"], currency), rounded(row[f"{name}_high"], currency)
-    return f"about {rounded(row[name], currency)}" + ("" if low == high else f" (90% range {low} to {high})")
+    span = rounded_range(row[f"{name}_low"], row[f"{name}_high"], currency)
+    return f"about {rounded(row[name], currency)}" + (f" (90% range {span})" if span else "")
 
 
 def saving_of(results: Results) -> Saving | None:

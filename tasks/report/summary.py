@@ -1,6 +1,5 @@
 """The closing summary of a run."""
 
-from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
@@ -10,7 +9,8 @@ from ..portfolio.plain_words import in_words
 from ..portfolio.wording import counted, money
 from ..publish.results import Results, currency_of, read_rows, read_table, run_record
 from ..study.errors import some_of
-from .plan_text import plan_paragraphs
+from ..study.object_store import Place
+from .plan_text import commitments_text, fund_text, need_text
 from .savings import saving_of
 from .text import columns, wrapped
 
@@ -88,7 +88,7 @@ def option_counts(assets: pa.Table) -> list[dict[str, Any]]:
     return sorted(pc.value_counts(chosen).to_pylist(), key=lambda row: (-row["counts"], row["values"]))
 
 
-def summary_text(results: Results, shown_as: Path | None = None) -> str:
+def summary_text(results: Results, shown_as: Place | None = None) -> str:
     record, assets = run_record(results), read_table(results, "recommendations", columns=_COLUMNS)
     due = assets.filter(pc.equal(assets["action"], "replace_now"))
     count, currency = action_counts(assets), currency_of(results)
@@ -127,9 +127,10 @@ def summary_text(results: Results, shown_as: Path | None = None) -> str:
     )
     if options := [f"{row['values']} for {counted(row['counts'], 'asset')}" for row in option_counts(assets)]:
         lines.append(wrapped(f"Better than like with like: {some_of(options)}.", ""))
-    for paragraph in plan_paragraphs(results):
+    for paragraph in filter(
+        None, (need_text(results), commitments_text(results), fund_text(results), backtest_text(results))
+    ):
         lines += ["", wrapped(paragraph, "")]
-    lines += _backtest_lines(results)
     if changes := len(read_table(results, "changes", columns=["change"])):
         lines.append(f"Since the last run, the answer changed for {counted(changes, 'asset')} (`changes`).")
 
@@ -148,16 +149,15 @@ def summary_text(results: Results, shown_as: Path | None = None) -> str:
     return "\n".join([*lines, "", f"Tables: {folder}", f"Report: {folder / 'report.html'}"])
 
 
-def _backtest_lines(results: Results) -> list[str]:
+def backtest_text(results: Results) -> str:
     next_year = pc.field("asset_class").is_null() & (pc.field("years_ahead") == 1)
     if not (rows := read_rows(results, "backtest", filters=next_year)):
-        return []
+        return ""
     currency = currency_of(results)
     ours, best = rows[0], min(rows[1:], key=lambda row: float(row["error"]))
-    text = (
+    return (
         f"Backtest: on {counted(ours['forecasts'], 'past forecast')} a year ahead, the typical error was "
         f"{money(ours['error'], currency)}, against {money(best['error'], currency)} for the best simple rule "
         f"({best['method']}). "
         f"The 90% range held {ours['range_held']:.0%}."
     )
-    return ["", wrapped(text, "")]

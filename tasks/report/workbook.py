@@ -4,6 +4,7 @@ import datetime as dt
 import traceback
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 from zipfile import ZipFile
 
 import pyarrow as pa
@@ -34,11 +35,11 @@ _SHEETS = (
 MOST_ROWS = 200_000
 
 
-def write_workbook(results: Results) -> None:
+def write_workbook(results: Results, file: Path) -> None:
     from xlsxwriter.exceptions import FileCreateError
 
     try:
-        _write_sheets(results)
+        _write_sheets(results, file)
     except FileCreateError as error:  # XlsxWriter's wrapping of an OSError, such as a full disk
         fault = error.args[0]
         _close_archive(fault)
@@ -54,7 +55,7 @@ def _close_archive(fault: OSError) -> None:
                     value.close()
 
 
-def _write_sheets(results: Results) -> None:
+def _write_sheets(results: Results, file: Path) -> None:
     import xlsxwriter
 
     # Text must stay text: an asset named =1+1 is no formula.
@@ -62,11 +63,11 @@ def _write_sheets(results: Results) -> None:
         "constant_memory": True,
         "strings_to_formulas": False,
         "strings_to_urls": False,
-        "tmpdir": results.folder,
+        "tmpdir": file.parent,
     }
     sign = sign_of(currency_of(results)).replace('"', "")
     money_format = f'"{sign}"#,##0' if sign else "#,##0"
-    with xlsxwriter.Workbook(results.folder / "review.xlsx", options) as book:
+    with xlsxwriter.Workbook(file, options) as book:
         bold, money, day = (
             book.add_format(style)
             for style in ({"bold": True}, {"num_format": money_format}, {"num_format": "yyyy-mm-dd"})

@@ -67,6 +67,7 @@ class Recommendations(Rows):
     next_year_fuel_cost: Real = means("Likewise")
     next_year_co2_tonnes: Number = means("From that fuel")
     next_year_carbon_cost: Real = means("Those at the shadow price: a part of `next_year_cost`, but no cash")
+    budget_department: Text = means("Its value in the column that `budget.by` names", default=None)
 
 
 class Options(Rows):
@@ -113,6 +114,7 @@ class KeepingCosts(Rows):
     running_cost_low: Real = means(LOW_END)
     running_cost_high: Real = means(HIGH_END)
     salvage_value: Real = means("Its value at the start of that year")
+    upkeep: Real = means("The part of `running_cost` that compares with `cost_history`")
 
 
 class Changes(Rows):

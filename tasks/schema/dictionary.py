@@ -3,8 +3,9 @@
 import sys
 from collections.abc import Iterable, Sequence
 
+from .database_tables import DataDictionary, RunHistory
 from .inputs import INPUTS, Column
-from .results import RESULTS, STAMP
+from .results import KEYS, RESULTS, STAMP
 from .rows import KINDS, Field
 from .rules import RULES
 
@@ -22,6 +23,10 @@ def _input_row(column: Column) -> tuple[str, ...]:
 
 def _fields(fields: Iterable[Field]) -> str:
     return _table(("Column", "Type", "Meaning"), ((f"`{f.name}`", KINDS[f.kind][1], f.meaning) for f in fields))
+
+
+def _key(table: str) -> str:
+    return f" Key: {', '.join(f'`{name}`' for name in KEYS[table])}." if table in KEYS else ""
 
 
 def data_dictionary() -> str:
@@ -44,6 +49,9 @@ def data_dictionary() -> str:
         _fields(STAMP),
     ]
     for result in RESULTS.values():
+        parts += [f"### {result.name}", result.about + _key(result.name), _fields(result.fields)]
+    parts.append("## Only in the database")
+    for result in (RunHistory.declared(), DataDictionary.declared()):
         parts += [f"### {result.name}", result.about, _fields(result.fields)]
     return "\n\n".join(parts) + "\n"
 

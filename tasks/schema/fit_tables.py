@@ -19,7 +19,7 @@ class CostCurves(Rows):
     asset_class: Text = means("Its class")
     asset_id: Text = means("Null in a class's rows", default=None)
     age_years: Whole = means("The year of life")
-    running_cost: Real = means("Its expected cost, failure risk included")
+    running_cost: Real = means("Its expected cost: upkeep, failure risk, downtime, fuel and carbon")
     running_cost_low: Real = means(LOW_END)
     running_cost_high: Real = means(HIGH_END)
     salvage_value: Real = means("The value at its end")
@@ -33,6 +33,7 @@ class CostCurves(Rows):
     )
     observed_years: Number = means("The asset-years behind that mean", default=None)
     beyond_data: Flag = means("The curve is extrapolated here")
+    upkeep: Real = means("The part of `running_cost` that compares with `observed_running_cost`")
 
 
 class ClassSummary(Rows):

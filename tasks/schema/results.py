@@ -44,3 +44,39 @@ _TABLES: tuple[type[Rows], ...] = (
 )
 
 RESULTS: dict[str, Declaration] = {rows.declared().name: rows.declared() for rows in _TABLES}
+
+_ASSET, _YEAR = ("asset_id",), ("year",)
+#: What tells a run's rows apart. `trends` and `quality_issues` have no key.
+KEYS: dict[str, tuple[str, ...]] = {
+    "recommendations": _ASSET,
+    "model_results": ("asset_id", "model"),
+    "economic_life_cases": ("asset_id", "case"),
+    "fuzzy_costs": _ASSET,
+    "policies": ("asset_id", "model", "policy"),
+    "age_policies": ("asset_id", "model"),
+    "technology": _ASSET,
+    "keeping_costs": ("asset_id", "replace_in_years"),
+    "options": ("asset_id", "option"),
+    "savings": ("asset_class", "policy"),
+    "cost_history": ("asset_id", "year"),
+    "cost_curves": ("asset_class", "asset_id", "age_years"),
+    "class_summary": ("asset_class",),
+    "backtest": ("asset_class", "years_ahead", "method"),
+    "inflation": _YEAR,
+    "capital_plan": ("asset_id", "year"),
+    "plan_years": _YEAR,
+    "plan_departments": ("department", "year"),
+    "plan_summary": ("budget_factor",),
+    "budget_curve": ("budget",),
+    "outlook": ("scenario", "year"),
+    "commitments": _ASSET,
+    "fund_charges": _ASSET,
+    "fund_years": _YEAR,
+    "scenarios": ("scenario",),
+    "scenario_changes": ("scenario", "asset_id"),
+    "changes": _ASSET,
+    "input_totals": ("table", "year"),
+    "run": ("run_id",),
+}
+#: A part of these tables' keys may be null.
+KEYS_WITH_NULLS = ("options", "savings", "cost_curves", "backtest", "input_totals")

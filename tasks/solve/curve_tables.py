@@ -54,6 +54,7 @@ def curve_rows(given: Given, curves: ClassCurves, draws: Draws) -> Detail:
         annual_cost_low=annual[1],
         annual_cost_high=annual[2],
         beyond_data=at > fleet.classes.last_year[fleet.assets.asset_class[asset]],
+        upkeep=given.costs.own_upkeep.cost[:, lives],
     )
     return Detail(rows, asset)
 

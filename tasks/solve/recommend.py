@@ -145,5 +145,6 @@ def keeping_cost_rows(given: Given, cost_ranges: Floats) -> Detail:
         running_cost_low=cost_ranges[0],
         running_cost_high=cost_ranges[1],
         salvage_value=given.ages.along(given.costs.before_tax.own_salvage, count),
+        upkeep=given.ages.along(given.costs.own_upkeep.cost, count, 1),
     )
     return Detail(rows, asset)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from urllib.parse import quote, quote_plus
 
 from .errors import EconlifeError, InputError, PassingError
-from .settings import Source
+from .settings import OutputSection, Source
 
 if TYPE_CHECKING:
     from sqlalchemy import URL, Connection
@@ -28,14 +28,15 @@ _MESSAGE_LENGTH = 400
 
 @contextmanager
 def connection(
-    section: str, source: Source, folder: Path, secrets: Callable[[str], str] | None
+    section: str, source: Source | OutputSection, folder: Path, secrets: Callable[[str], str] | None
 ) -> Iterator["Connection"]:
-    """`section` names the study's section that holds the URL. SQLite files are opened for reading only."""
+    """`section` names the study's section that holds the URL. An input's SQLite file is opened for reading only."""
     import sqlalchemy as sql
 
     password, is_connected = _password(section, source, secrets), False
+    is_output = isinstance(source, OutputSection)
     try:
-        url = _url(section, sql.make_url(source.url or ""), folder, password)
+        url = _url(section, sql.make_url(source.url or ""), folder, password, is_output)
         with sql.create_engine(url, poolclass=sql.NullPool).connect() as opened:
             is_connected = True
             yield opened
@@ -51,7 +52,8 @@ def connection(
         is_passing |= not is_connected and _CANNOT_CONNECT_NOW.search(cause.lower()) is not None
         for spelling in (password, quote(password, safe=""), quote_plus(password)) if password else ():
             cause = cause.replace(spelling, "***")
-        remedy = "Check `query`." if is_connected else "Check `url` and the password."
+        after_connecting = "Check its log, and this user's rights." if is_output else "Check `query`."
+        remedy = after_connecting if is_connected else "Check `url` and the password."
         message = f"{section}: the database says: {cause[:_MESSAGE_LENGTH]}. {remedy}"
         fault = PassingError(message) if is_passing else InputError(message)
     else:
@@ -62,14 +64,17 @@ def connection(
         fault.__context__ = None  # the driver's error may hold the password
 
 
-def _url(section: str, url: "URL", folder: Path, password: str | None) -> "URL":
+def _url(section: str, url: "URL", folder: Path, password: str | None, is_output: bool) -> "URL":
     """A driver for asyncio, as Prefect's own settings name, gives way to the plain one."""
     if url.get_backend_name() == "sqlite":
         path = folder / (url.database or "")
+        if is_output:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            return url.set("sqlite", database=str(path), query={"timeout": str(_CONNECT_SECONDS)})
         if not path.is_file():
             raise InputError(f"{section}.url: there is no database file {path}.")
         return url.set("sqlite", database=f"file:{quote(path.as_posix())}", query={"mode": "ro", "uri": "true"})
-    if url.drivername in ("postgres", "postgresql", "postgresql+asyncpg", "postgresql+psycopg_async"):
+    if is_output or url.drivername in ("postgres", "postgresql", "postgresql+asyncpg", "postgresql+psycopg_async"):
         url = url.set(drivername="postgresql+psycopg")
     if url.drivername in ("postgresql+psycopg", "postgresql+psycopg2"):
         # Without an encoding, a database in SQL_ASCII gives bytes.
@@ -85,7 +90,7 @@ def _passes(error: BaseException) -> bool:
     return str(state).startswith(_PASSING_STATES) or is_locked or first in _PASSING_NUMBERS
 
 
-def _password(section: str, source: Source, secrets: Callable[[str], str] | None) -> str | None:
+def _password(section: str, source: Source | OutputSection, secrets: Callable[[str], str] | None) -> str | None:
     if source.password_secret and secrets:
         return secrets(source.password_secret)
     if source.password_env and source.password_env not in os.environ:

@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .object_store import Place
 
 
 class EconlifeError(Exception):
@@ -30,7 +33,17 @@ class GateError(EconlifeError):
 
     exit_status = 3
 
-    def __init__(self, message: str, folder: Path | None = None) -> None:
+    def __init__(self, message: str, folder: "Place | None" = None) -> None:
+        super().__init__(message)
+        self.folder = folder
+
+
+class DeliveryError(EconlifeError):
+    """The run is published in `folder`, but the database of `output.url` did not take it."""
+
+    exit_status = 4
+
+    def __init__(self, message: str, folder: "Place | None" = None) -> None:
         super().__init__(message)
         self.folder = folder
 

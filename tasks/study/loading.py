@@ -20,6 +20,7 @@ from .fuzzy_text import Figure
 from .settings import Settings
 
 _PASSWORD = re.compile(r"://[^/@:\s]*:[^\s]+@|(password|passwd|pwd|secret|token)\s*(=|%3D)", re.IGNORECASE)
+_DATABASE = re.compile(r"postgres(ql)?(\+\w+)?://|sqlite(\+\w+)?:///(?!:memory:|\?).")
 
 
 @dataclass(frozen=True)
@@ -156,12 +157,16 @@ def _suggest(key: str, model: type[BaseModel]) -> str:
 
 def _check_names(path: Path, settings: Settings) -> None:
     sources = settings.inputs.given()
-    for name, source in sources.items():
-        if source.url and _PASSWORD.search(source.url):
+    urls = {f"inputs.{name}": source.url for name, source in sources.items()} | {"output": settings.output.url}
+    for section, url in urls.items():
+        if url and _PASSWORD.search(url):
             raise InputError(
-                f"{path}: inputs.{name}.url holds a password. Take it out, and name an environment variable in "
+                f"{path}: {section}.url holds a password. Take it out, and name an environment variable in "
                 "`password_env` or a Prefect secret in `password_secret`."
             )
+    if settings.output.url is not None and not _DATABASE.match(settings.output.url):
+        raise InputError(f'{path}: write output.url as "postgresql://user@host/name" or "sqlite:///results.db".')
+    for name, source in sources.items():
         known = INPUTS[name].names
         for key, names in (("columns", source.columns), ("constants", source.constants)):
             for column in names:

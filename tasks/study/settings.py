@@ -310,6 +310,10 @@ class Scenario(Section):
 
 
 class OutputSection(Section):
+    url: str | None = None
+    password_env: str | None = None
+    password_secret: str | None = None
+    database_schema: str | None = Field(default=None, min_length=1, max_length=63)
     asset_curves: bool = False
     workbook: bool = False
     keep_runs: Count | None = Field(default=None, ge=1)

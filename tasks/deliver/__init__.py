@@ -1,0 +1,1 @@
+"""Send a published run to the user's database, whole or not at all."""
