@@ -20,7 +20,7 @@ dashboard: .venv/.run .superset/.installed
 test: .venv/.dev
 	$(BIN)/pytest -q -n 2
 
-# With the tests that need servers, a browser or minutes.
+# With the tests that need servers, a browser or much time.
 test-all: .venv/.dev .superset/.installed
 	$(BIN)/pytest -q -n 2 -m ""
 

@@ -59,10 +59,10 @@ def test_every_chart_draws_and_its_totals_equal_the_parquets(tmp_path, superset)
         saving = (
             results.table("savings").query("policy == 'recommended' and asset_class.isna()")["timing_saving"].item()
         )
-        shows(tab, "Assets due now", len(due))
+        shows(tab, "Due now", len(due))
         shows(tab, "Their price", due["replacement_cost"].sum())
-        shows(tab, "Saving on your rule", saving)
-        shows(tab, "Planned spend, all years", plan["cost"].sum())
+        shows(tab, "Saving, all departments", saving)
+        shows(tab, "Planned spend", plan["cost"].sum())
         drawn = {}
         for answer in answers:
             result = answer.json()["result"][0]
@@ -87,10 +87,10 @@ def test_every_chart_draws_and_its_totals_equal_the_parquets(tmp_path, superset)
         reviews = sorted(drawn["review", "East"], key=lambda row: row["review"])
         assert len(reviews) == 3 and sum(list(reviews[-1].values())[1:]) == pytest.approx(due["replacement_cost"].sum())
 
-        tab.get_by_role("combobox", name="Department").first.click()
+        tab.get_by_role("combobox", name="NATIVE_FILTER-department").click()
         tab.locator(".ant-select-item-option", has_text="North").click()
         tab.keyboard.press("Escape")
         tab.get_by_role("button", name="Apply filters").click()
-        shows(tab, "Planned spend, all years", plan.query("department == 'North'")["cost"].sum())
+        shows(tab, "Planned spend", plan.query("department == 'North'")["cost"].sum())
         shows(tab, "Their price", due.query("depot == 'North'")["replacement_cost"].sum())
     assert outside == []

@@ -32,7 +32,9 @@ class Parcel:
 
     @property
     def key(self) -> tuple[str, ...]:
-        return KEYS.get(self.name, ())
+        """In the long tables it starts with the run, so that new rows need no check against those just deleted."""
+        key = KEYS.get(self.name, ())
+        return ("run_id", *key) if len(key) > 1 else key
 
     @property
     def is_key_whole(self) -> bool:

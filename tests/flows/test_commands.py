@@ -131,6 +131,7 @@ def test_the_run_records_its_inputs(example):
     assert {"gate", "fit", "solve", "plan"} <= json.loads(run["step_seconds"]).keys()
 
 
+@pytest.mark.slow
 def test_row_order_partitions_and_workers_change_nothing(tmp_path):
     inputs, settings = fleet(90), "[budget]\nannual = 1_600_000\n[run]\n"
     plain = review(tmp_path / "plain", settings + "workers = 1", **inputs)
@@ -153,6 +154,7 @@ def test_help_imports_no_heavy_library():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith("[]\n")
 
 
+@pytest.mark.slow
 def test_through_prefect_the_tables_are_the_same_and_the_output_is_quiet(tmp_path):
     direct = review(tmp_path, "[run]\npartition_size = 20", **fleet(50))
     command = [sys.executable, "-m", "econlife", "run", tmp_path / "study.toml", "--out", tmp_path / "flow"]

@@ -1,11 +1,14 @@
 """Against a real Prefect server and a real Dask cluster."""
 
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import pytest
@@ -55,6 +58,30 @@ def test_as_a_subflow_on_processes(tmp_path, prefect):
     assert done.returncode == 0, done.stderr
     assert_same_tables(direct, econlife.open_results(tmp_path / "flow"))
     assert any(run["parent_task_run_id"] for run in ask(prefect[1], "flow_runs"))
+
+
+def test_the_documented_alert_tells_of_a_stop_at_the_gate(tmp_path):
+    told = []
+
+    class Hook(BaseHTTPRequestHandler):
+        def do_POST(self):
+            told.append(json.loads(self.rfile.read(int(self.headers["Content-Length"])))["text"])
+            self.send_response(200)
+            self.end_headers()
+
+    page = (Path(__file__).parents[2] / "docs/scheduling.md").read_text(encoding="utf-8")
+    study = write_study(tmp_path, maintenance=ORDERS + "01,2024-01-01,lots\n")
+    with HTTPServer(("127.0.0.1", 0), Hook) as hook, prefect_server(tmp_path / "home", free_port()) as environment:
+        code = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]
+        assert code.count("https://chat.example.org") == 1
+        done = python(code.replace("https://chat.example.org", f"http://127.0.0.1:{hook.server_port}"), environment)
+        assert done.returncode == 0, done.stderr
+        done = python("import sys, econlife; econlife.review_flow(*sys.argv[1:])", environment, study, tmp_path / "out")
+        assert done.returncode
+        hook.timeout = 90
+        hook.handle_request()
+    assert len(told) == 1 and told[0].startswith("The replacement review did not finish")
+    assert "quality gate stopped" in told[0]
 
 
 def test_a_password_in_a_prefect_secret_reaches_neither_prefect_runs_nor_the_results(tmp_path, prefect, postgres):

@@ -201,6 +201,7 @@ def test_a_model_that_fails_on_one_class_answers_for_the_others(tmp_path, monkey
     assert set(status["economic_life"]) == {"ok"}
 
 
+@pytest.mark.slow
 def test_hundreds_of_small_classes_find_the_curve_that_they_share(tmp_path):
     random = np.random.default_rng(3)
     starts = random.integers(2006, 2022, 750)

@@ -1,4 +1,4 @@
-slice_name: Assets due now
+slice_name: Due now
 viz_type: big_number_total
 params:
   viz_type: big_number_total

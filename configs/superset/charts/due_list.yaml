@@ -13,6 +13,7 @@ params:
   - {expressionType: SIMPLE, clause: WHERE, subject: action, operator: ==, comparator: replace_now}
   include_search: true
   column_config:
+    asset_id: {columnWidth: 90}
     replacement_cost: {d3NumberFormat: ',.0f'}
     deferral_cost: {d3NumberFormat: ',.0f'}
     planned_year: {d3NumberFormat: d}

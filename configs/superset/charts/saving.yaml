@@ -1,4 +1,4 @@
-slice_name: Saving on your rule
+slice_name: Saving, all departments
 viz_type: big_number_total
 params:
   viz_type: big_number_total

@@ -1,4 +1,4 @@
-slice_name: Saving by class
+slice_name: Saving on your rule, by class
 viz_type: echarts_timeseries_bar
 params:
   viz_type: echarts_timeseries_bar

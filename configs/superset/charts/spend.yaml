@@ -1,4 +1,4 @@
-slice_name: Planned spend, all years
+slice_name: Planned spend
 viz_type: big_number_total
 params:
   viz_type: big_number_total

@@ -41,13 +41,13 @@ position:
     id: CHART-spend
     parents: [ROOT_ID, GRID_ID, ROW-1]
     children: []
-    meta: {chartId: 4, uuid: 325511a2-8a5a-54ce-8c3c-eb25265058e8, width: 3, height: 18}
+    meta: {chartId: 4, uuid: 325511a2-8a5a-54ce-8c3c-eb25265058e8, width: 2, height: 18}
   CHART-review:
     type: CHART
     id: CHART-review
     parents: [ROOT_ID, GRID_ID, ROW-1]
     children: []
-    meta: {chartId: 5, uuid: bd1e84b3-7bd2-54ca-a794-4e302a29c2fd, width: 2, height: 18}
+    meta: {chartId: 5, uuid: bd1e84b3-7bd2-54ca-a794-4e302a29c2fd, width: 3, height: 18}
   ROW-2:
     type: ROW
     id: ROW-2
