@@ -10,7 +10,7 @@ import econlife
 ROOT = Path(__file__).parents[1]
 CHARTS = len(list((ROOT / "configs/superset/charts").iterdir()))
 #: How long a chart may take to draw, in milliseconds.
-PATIENCE = 180_000
+PATIENCE = 120_000
 
 
 @pytest.fixture
@@ -61,7 +61,7 @@ def test_every_chart_draws_and_its_totals_equal_the_parquets(tmp_path, superset)
         )
         shows(tab, "Due now", len(due))
         shows(tab, "Their price", due["replacement_cost"].sum())
-        shows(tab, "Saving, all departments", saving)
+        shows(tab, "Saving, whole fleet", saving)
         shows(tab, "Planned spend", plan["cost"].sum())
         drawn = {}
         for answer in answers:

@@ -135,7 +135,7 @@ metadata:
     cascadeParentIds: []
     scope:
       rootPath: [ROOT_ID]
-      excluded: [5, 10]
+      excluded: [3, 5, 10]
   - id: NATIVE_FILTER-confidence_level
     name: Confidence
     type: NATIVE_FILTER
