@@ -24,7 +24,7 @@ READING_RULES: tuple[tuple[str, Callable[[Ledger], None]], ...] = (
     ("maintenance", check_unread_amounts),
     *((name, check_unread_count) for name in ("assets", "salvage", "lifetimes")),
     *((name, leave_out_subtotals) for name in ("maintenance", "usage")),
-    *((name, check_statuses) for name in ("maintenance", "usage", "salvage")),
+    *((name, check_statuses) for name in ("maintenance", "usage", "salvage", "commitments")),
 )
 
 #: An input, and a rule about its rows. It runs when the rows have passed their declared

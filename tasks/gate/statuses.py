@@ -12,6 +12,7 @@ from ..ingest.labels import Label
 from ..portfolio.arrow import flags
 from ..portfolio.wording import counted
 from ..schema import vocabulary
+from ..schema.inputs import DECIDED
 from ..study.errors import some_of
 from ..study.lines import Choice, ignoring
 from .ledger import Batch, Ledger, affected
@@ -19,18 +20,19 @@ from .ledger import Batch, Ledger, affected
 #: A column that is filled in for cancelled rows alone: a flag, a date or a reason.
 _MARKS_CANCELLED = re.compile(r"cancel|\bvoid|deleted|storn")
 _KIND_OF_DOCUMENT = re.compile(r"type|\bdoc|kind|version|scenario")
-_AMOUNTS = {"maintenance": "cost", "usage": "usage", "salvage": "value"}
+_AMOUNTS = {"maintenance": "cost", "usage": "usage", "salvage": "value", "commitments": "price"}
 
 
 def check_statuses(ledger: Ledger) -> None:
     """Before the declared checks, since such rows often lack a date or a cost."""
+    may_all_go = ledger.name in DECIDED
     for label in ledger.records.labels:
         if label.is_named(vocabulary.OTHER_STATUS) and not label.is_named(re.compile("order|work|job")):
             continue
         cancelled = label.saying(vocabulary.CANCELLED)
         if not (label.is_named(vocabulary.STATUS) or label.saying(vocabulary.DONE)):  # where CAN may be Canada
             cancelled = [value for value in cancelled if _MARKS_CANCELLED.search(value.lower())]
-        if cancelled and len(cancelled) < len(label.counts):
+        if cancelled and (may_all_go or len(cancelled) < len(label.counts)):
             choice = Choice("they do not count", "where", {label.header: label.but(cancelled)})
             fact = f"is {cancelled[0]!r}"
             _leave_out(ledger, label.header, _rows_with(label, cancelled), fact, [choice])
@@ -70,10 +72,10 @@ def _leave_out(
             below + int(np.sum(values < 0)),
             others + int(np.sum(~mask)),
         )
-    if below > above or not others:  # reversals undo other rows, and so must count
+    if below > above or not (others or ledger.name in DECIDED):  # reversals undo other rows, and so must count
         return
     found = ledger.leave_out_where(mask_of, "cancelled")
-    if found and (above or ledger.name == "usage"):
+    if found and (above or ledger.name in ("usage", "commitments")):
         told = f", column {header} {fact}, so the row is left out, with {counted(found.rows, 'such row')} in all."
         ledger.ask("cancelled", found.first, told, [*choices, ignoring([header], "they count")])
 

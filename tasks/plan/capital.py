@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...solvers.arrays import Bools, Floats, Ints, pick
-from ...solvers.planning.planner import EXACT, FEW_ASSETS, Assets, Effort, Plan, plan_of
+from ...solvers.planning.planner import EXACT, FEW_ASSETS, QUICK, Assets, Effort, Plan, plan_of
 from .planning import Deals, Planning
 from .pots import Pots
 
@@ -67,7 +67,7 @@ class Pot:
         economy = self.planning.economy
         if not len(self.rows):
             return Plan(self.rows, 0.0, 0.0, self.rows > 0, np.zeros_like(budget))
-        effort = EXACT if len(self.planning.due) <= FEW_ASSETS else effort
+        effort = EXACT if len(self.planning.due) <= FEW_ASSETS and effort != QUICK else effort
         left, carry_over = budget - self.spoken_for, economy.settings.budget.carry_over
         return plan_of(self.assets, left, economy.price_index, carry_over, effort, self.start)
 

@@ -31,7 +31,7 @@ def reasons_for_moves(planned: Planned) -> pa.Array:
     study, nearest = planning.economy.study, np.clip(year, terms.last_from, terms.last_to)
     held = np.where(nearest < planning.horizon, np.maximum(nearest - choices.years_rebuilt, 0), planning.horizon)
     saving = pick(choices.delay_cost, held) - planned.delay_costs
-    threshold = planning.economy.settings.budget.move_threshold * choices.price
+    threshold = planning.economy.settings.budget.move_threshold * choices.like_price
     held_back = sentence("It is held back until ", study.first_plan_year + terms.year, ".")
     why = first_that_holds(
         (terms.are(ORDERED), "It is ordered for that year."),

@@ -145,7 +145,9 @@ class Planning:
         options = np.arange(self.horizon + 1)
         stays_past_the_end = (last == self.horizon) & (options + choices.years_rebuilt[:, None] >= self.horizon)
         is_move = ((options < first) | (options > last)) & ~stays_past_the_end
-        return np.asarray(is_move * (self.economy.settings.budget.move_threshold * choices.price * is_held)[:, None])
+        return np.asarray(
+            is_move * (self.economy.settings.budget.move_threshold * choices.like_price * is_held)[:, None]
+        )
 
     @cached_property
     def estimates(self) -> Floats:

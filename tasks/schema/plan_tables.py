@@ -119,7 +119,9 @@ class Commitments(Rows):
     reason: Text = means("As given")
     best_year: Whole = means("The review's own choice. Null for an asset with no answer, like the next two")
     planned_year: Whole = means("Its year in the plan")
-    extra_cost: Real = means("The present cost of the commitment's timing, over the review's own choice")
+    extra_cost: Real = means(
+        "The present cost of the commitment's timing, over the review's own choice. Later years count as the horizon"
+    )
     price: Nominal = means("As given")
     price_difference: Nominal = means("That price less the review's estimate")
 

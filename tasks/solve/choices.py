@@ -24,8 +24,10 @@ class Choices(ByRow):
     """Its code in the register."""
     price: Floats
     """Of its successor."""
+    like_price: Floats
+    """Of a new one of its own kind, which tells its size also where the successor is leased."""
     option: Texts
-    """That one's name. None for like with like."""
+    """The successor's name. None for like with like."""
     best: Ints
     """The best year of its first purchase, which may be a rebuild."""
     earliest: Ints
@@ -110,6 +112,7 @@ def choices_of(given: Given) -> Choices:
         age=given.ages.now,
         asset_class=given.fleet.classes.code[assets.asset_class],
         price=successor.capital,
+        like_price=given.costs.price,
         option=names_of(decision, successor.slot),
         best=best,
         earliest=earliest,

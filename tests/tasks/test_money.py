@@ -189,6 +189,13 @@ def test_a_commitment_that_cannot_be_meant_stops_the_run(tmp_path, rows, message
         planned(tmp_path, commitments=COMMITMENTS + rows)
 
 
+def test_a_cancelled_order_is_not_obeyed_in_silence(tmp_path):
+    rows = "asset_id,kind,year,price,Status\na0,ordered,FY2027,1200,Open\na1,ordered,FY2029,1100,Cancelled\n"
+    results = planned(tmp_path, commitments=rows)
+    assert results.table("commitments")[["asset_id", "year"]].values.tolist() == [["a0", 2027]]
+    assert "column Status is 'Cancelled'" in said(results, "cancelled")
+
+
 def test_no_commitments_yet(tmp_path):
     assert years_of(planned(tmp_path / "a", commitments=COMMITMENTS)) == years_of(planned(tmp_path / "b"))
 
