@@ -18,7 +18,7 @@ dashboard: .venv/.run .superset/.installed
 	@bash configs/superset_demo/serve.sh .superset/home $(PORT)
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 # With the tests that need servers, a browser or much time.
 test-all: .venv/.dev .superset/.installed

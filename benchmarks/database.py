@@ -27,7 +27,7 @@ def main():
     ):
         tables = simulate(100_000, 0, yearly=True, usage=False).tables
         path = write_study(Path(folder), {name: tables[name] for name in SIX_MODELS})
-        results = run_review(path, Path(folder) / "out")
+        earlier, results = (run_review(path, Path(folder) / out) for out in ("earlier", "out"))
         study = load_study(path, {"output.url": os.environ[URL], "output.password_env": PASSWORD})
         texts = {parcel.name: list(map(as_csv, parcel.batches())) for parcel in parcels_of(results)}
 
@@ -47,7 +47,7 @@ def main():
                         for piece in pieces:
                             copy.write(piece)
 
-        first, again = (timed(lambda: send_run(results, study)) for _ in range(2))
+        first, again = timed(lambda: send_run(earlier, study)), timed(lambda: send_run(results, study))
         bare, keyed = timed(lambda: copy_into("bare", "")), timed(lambda: copy_into("keyed", "including indexes"))
     figures = {
         "COPY of ready text, with no keys": f"{bare:.1f} s",

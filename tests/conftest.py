@@ -1,3 +1,4 @@
+import gc
 import os
 import tempfile
 from pathlib import Path
@@ -7,6 +8,7 @@ from hypothesis import settings
 
 from econlife.flows.cli import main
 from econlife.flows.direct import run_review
+from econlife.tasks.gate import declared
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=150, database=None)
 settings.load_profile("quick")
@@ -22,7 +24,27 @@ os.environ |= {
 _PREFECT_HOME = tempfile.TemporaryDirectory(prefix="econlife-prefect-")
 os.environ["PREFECT_HOME"] = _PREFECT_HOME.name
 
+gc.set_threshold(200_000, 20, 100)  # as the command line does
+
 EXAMPLE = Path(__file__).parents[1] / "configs" / "example.toml"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def remembered_verdicts():
+    """Great Expectations takes 20 ms an expectation, and hundreds of tests share most of their inputs. So it judges
+    each set of values once.
+    """
+    judge, verdicts = declared._unexpected, {}
+
+    def remembering(tests):
+        keys = [(test, values.dtype, values.tobytes()) for test, values in tests]
+        new = {key: pair for key, pair in zip(keys, tests, strict=True) if key not in verdicts}
+        verdicts.update(zip(new, judge(list(new.values())), strict=True))
+        return [verdicts[key] for key in keys]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(declared, "_unexpected", remembering)
+        yield
 
 
 @pytest.fixture(scope="session")

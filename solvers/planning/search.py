@@ -54,7 +54,10 @@ def dive(problem: Dense, regret: Floats, known: Ints) -> Ints:
 
 
 def tabu(problem: Dense, dual: Floats, regret: Floats, start: Ints, steps: int, seed: int) -> Ints | None:
-    """The best plan that fits, of those seen. Each step moves one asset or two, and overspending is only fined."""
+    """The best plan that fits, of those seen. Each step moves one asset or two, and overspending is only fined.
+
+    It takes no more steps than there are moves.
+    """
     plan, each, random = start.copy(), np.arange(len(start)), np.random.default_rng(seed)
     promise = regret / np.sqrt(problem.size)[:, None]
     promise[each, plan] = np.inf
@@ -69,7 +72,7 @@ def tabu(problem: Dense, dual: Floats, regret: Floats, start: Ints, steps: int, 
     taken, rests_until = np.zeros((2, len(plan)), dtype=int)
     taken[asset[option == plan[asset]]] = moves[option == plan[asset]]
     excess, total, fine = problem.excess(plan), problem.total(plan), _FINE * (dual + dual.mean()) + 100 * _LEAST_FINE
-    for step, luck in enumerate(random.random((steps, len(asset)))):
+    for step, luck in enumerate(random.random((min(steps, len(asset)), len(asset)))):
         present, weight = taken[asset], (dual + fine).astype(np.float32)
         change = quick_spend - quick_spend.take(present, axis=1)
         rise = np.where((rests_until[asset] > step) | (present == moves), np.inf, cost - cost[present])

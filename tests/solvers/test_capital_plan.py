@@ -63,6 +63,7 @@ def relaxed_optimum(delay, price, life, budget, index):
     ).fun
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("alike", [False, True])
 def test_a_large_plan_is_near_the_bound_of_the_whole_relaxation(alike):
     delay, price, life, index, _ = portfolio(0, 4000, 6)

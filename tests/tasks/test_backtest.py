@@ -16,6 +16,7 @@ def forecasts(folder, **inputs):
     return backtest.run_backtest(past, paper_only=False)
 
 
+@pytest.mark.slow
 def test_on_a_synthetic_fleet_it_beats_the_simple_rules_and_its_ranges_hold(tmp_path):
     table = review(tmp_path, **fleet(400, yearly=True, usage=False)).table("backtest")
     whole = table[table["asset_class"].isna()]
@@ -61,6 +62,7 @@ def test_no_forecast_sees_the_years_that_it_is_scored_on(tmp_path):
     assert after.outcome.sum() > before.outcome.sum()
 
 
+@pytest.mark.slow
 def test_a_large_history_is_scored_on_a_sample_that_keeps_the_small_classes(tmp_path, monkeypatch):
     inputs = fleet(600, yearly=True, usage=False)
     whole = np.bincount(forecasts(tmp_path, **inputs).asset_class)

@@ -115,6 +115,7 @@ def written(folder, seed, order):
     return write_study(folder, "[gate]\nmax_rejected_share = 1", keys, maintenance=ways[seed % 4], **tables)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [*range(5), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(5, 40))])
 def test_a_dirty_history_gives_the_same_in_tiny_batches_and_in_any_order(tmp_path, seed):
     study = written(tmp_path, seed, order=0)
@@ -180,6 +181,7 @@ CELLS = st.sampled_from(["", "-", "+", "$", "€"]).flatmap(
 )
 
 
+@pytest.mark.slow
 @given(st.lists(CELLS, min_size=1, max_size=3))
 def test_the_quick_ways_to_read_numbers_agree_with_the_slow_one(cells):
     column = pa.chunked_array([cells], pa.string())

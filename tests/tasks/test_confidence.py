@@ -112,6 +112,7 @@ def test_the_age_models_comparable_cost_counts_running_cost(tmp_path):
     assert models.loc["economic_life", "comparable_annual_cost"] == models.loc["economic_life", "annual_cost"]
 
 
+@pytest.mark.slow
 def test_the_needs_range_narrows_with_the_history(tmp_path):
     inputs, widths = fleet(300, yearly=True, usage=False), []
     for first_year in (2016, 2025):

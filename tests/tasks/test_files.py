@@ -177,6 +177,7 @@ def test_a_glob_of_exports_that_overlap(tmp_path):
     assert [(row["file"], row["row"]) for row in found(gated, "duplicate_order")] == [("m2.csv", 2)]
 
 
+@pytest.mark.slow
 @settings(max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     st.lists(

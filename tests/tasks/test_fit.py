@@ -38,6 +38,7 @@ def test_history_is_restated_in_todays_money(tmp_path):
     assert results.table("recommendations")["replacement_cost"].to_numpy() == pytest.approx(10_000)
 
 
+@pytest.mark.slow
 def test_another_form_takes_over_only_where_it_predicts_better(tmp_path):
     inputs = exact_fleet(lambda _, n: 200 * 1.25**n, range(2012, 2025))
     results = review(tmp_path / "best", NO_INFLATION, **inputs)
@@ -112,6 +113,7 @@ def test_one_year_of_one_age_gives_no_answer(tmp_path):
     assert assets["reason"].str.contains("ageing cannot be seen").all()
 
 
+@pytest.mark.slow
 def test_a_synthetic_fleets_curves_are_recovered_from_all_assets_or_a_sample(tmp_path, monkeypatch):
     inputs = fleet(1200, kinds=KINDS[:1], yearly=True, usage=False, spread=(0.3, 0.0))
     del inputs["classes"], inputs["lifetimes"]

@@ -188,6 +188,7 @@ def test_a_dearer_option_never_becomes_the_best(tmp_path, inputs, dearer):
     assert with_options(tmp_path, inputs, **dearer).table("recommendations")["best_option"].isna().all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "option",
     [
@@ -209,6 +210,7 @@ def test_at_its_break_even_price_an_option_changes_sides(tmp_path, inputs, optio
     assert not sedan("over", **{column: round(price + 2)})[asset]
 
 
+@pytest.mark.slow
 def test_no_result_depends_on_the_size_of_a_partition(tmp_path, inputs):
     options = pd.DataFrame(
         [

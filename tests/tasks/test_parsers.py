@@ -129,6 +129,7 @@ def test_a_wrong_fuzzy_number_says_why(text):
 NEAR_MISSES = st.text("0123456789.,-+/()[]; :'eE$€%fyqQmarT\u00a0\u2063\n", max_size=14) | st.text(max_size=14)
 
 
+@pytest.mark.slow
 @given(st.lists(NEAR_MISSES, min_size=1, max_size=25))
 def test_any_text_gives_a_value_or_a_fault(cells):
     for mark in ".,":

@@ -164,6 +164,7 @@ def test_a_real_rate_of_zero_or_less(tmp_path, rates):
     assert np.allclose(cases[1], cases[3]) == (rates[0] == rates[1])
 
 
+@pytest.mark.slow
 def test_scaling_all_money_changes_no_decision(tmp_path):
     inputs, money = fleet(60), ("purchase_cost", "cost", "value", "failure_cost")
     scaled = {name: table.assign(**{c: table[c] * 1024 for c in money if c in table}) for name, table in inputs.items()}
