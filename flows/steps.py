@@ -33,6 +33,7 @@ from ..tasks.study.errors import DeliveryError, EconlifeError
 from ..tasks.study.loading import Study
 from ..tasks.study.object_store import Place
 from ..tasks.study.settings import RunSection, Settings
+from .memory import release_unused
 from .progress import Progress
 from .secrets import prefect_secret
 from .workers import worker_count
@@ -65,7 +66,7 @@ class _Steps:
         return result
 
     def plain(self, name: str, work: Callable[[], T]) -> T:
-        pa.default_memory_pool().release_unused()  # or what Arrow has freed is of no use to numpy in this step
+        release_unused()
         with self.progress.step(name):
             return self.runner.call(name, work)
 
@@ -73,6 +74,7 @@ class _Steps:
         self, fitted: Fitted, register: Register, settings: Settings, write: Callable[[str, pa.Table], None]
     ) -> Answers:
         """No task itself: its partitions are the tasks."""
+        release_unused()
         parts = partitions(fitted, settings)
         solved = self.progress.counted(self.runner.solve(parts, settings.run), len(parts))
         with self.progress.step("solve"):
@@ -122,7 +124,7 @@ def review(study: Study, out: Place, runner: Runner, progress: Progress) -> Resu
             forecasts = step.plain("backtest", backtest.result)
         fitted = step("check", partial(check_fit, fitted, forecasts, register, step.found.touches, settings))
         decided = portfolio.decided
-        del gated, portfolio
+        del gated, portfolio, backtest, forecasts
         fitted = step("compare with practice", partial(beside_practice, fitted, register, settings))
         run.write_all(fitted.tables)
         fitted = replace(fitted, tables={})

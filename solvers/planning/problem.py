@@ -10,11 +10,13 @@ from ..arrays import Bools, Floats, Ints, pick
 SLACK = 1e-11
 
 
-def purchase_years(year: Ints, successor_life: Ints, horizon: int, first_life: Ints | None = None) -> Bools:
+def purchase_years(year: Ints, successor_life: Ints, horizon: int, first_life: Ints) -> Bools:
     """For each asset, the plan years in which it or a successor is replaced. The first purchase may last otherwise."""
-    since = np.arange(horizon) - year[..., None]
-    after_first = since - (successor_life if first_life is None else first_life)[..., None]
-    return np.asarray((since == 0) | ((after_first >= 0) & (after_first % successor_life[..., None] == 0)))
+    start, first, later = (
+        np.minimum(v, horizon).astype(np.int16)[..., None] for v in (year, first_life, successor_life)
+    )
+    since = np.arange(horizon, dtype=np.int16) - start
+    return np.asarray((since == 0) | ((since >= first) & ((since - first) % later == 0)))
 
 
 def patterns(life: Ints, first_life: Ints, horizon: int) -> tuple[Ints, Bools]:

@@ -27,13 +27,19 @@ class Workshop:
         return results
 
     def plans(self, wanted: Sequence[tuple[Planning, Pots, Effort]]) -> list[Planned]:
-        problems = [problems_of(planning, pots) for planning, pots, _ in wanted]
+        problems = [problems_of(planning, pots) if _has_choice(planning, pots) else [] for planning, pots, _ in wanted]
         jobs = [
-            partial(problem.plan, budget, effort)
+            partial(problem.plan, pots.budget[at], effort)
             for own, (_, pots, effort) in zip(problems, wanted, strict=True)
-            for problem, budget in zip(own, pots.budget, strict=True)
+            for at, problem in enumerate(own)
         ]
         plans = iter(self.each("budgets and scenarios", jobs))
         return [
-            joined(own, [next(plans) for _ in own], pots) for own, (_, pots, _) in zip(problems, wanted, strict=True)
+            joined(own, [next(plans) for _ in own], pots) if own else Planned(planning, pots, planning.due, 0.0)
+            for own, (planning, pots, _) in zip(problems, wanted, strict=True)
         ]
+
+
+def _has_choice(planning: Planning, pots: Pots) -> bool:
+    """With no budget and no last plan, the plan is the need."""
+    return pots.is_limited or planning.move_cost is not None

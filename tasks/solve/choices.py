@@ -13,6 +13,8 @@ from .operations import Operation, own_operation, rebuilt_operation, successor_o
 from .owners_rule import rule_of
 
 T = TypeVar("T", bound=ByRow)
+#: The choices of a whole portfolio are held at once, so they are kept small.
+_YEARS = np.int32
 
 
 @dataclass(frozen=True)
@@ -109,19 +111,19 @@ def choices_of(given: Given) -> Choices:
         successor_resale = np.where(successor.slot == NONE, successor_resale, of_option)
     return Choices(
         position=assets.position,
-        age=given.ages.now,
+        age=ages.now.astype(_YEARS),
         asset_class=given.fleet.classes.code[assets.asset_class],
         price=successor.capital,
         like_price=given.costs.price,
         option=names_of(decision, successor.slot),
-        best=best,
-        earliest=earliest,
-        years_left=ages.years_left,
-        successor_life=successor.life_years,
+        best=best.astype(_YEARS),
+        earliest=earliest.astype(_YEARS),
+        years_left=ages.years_left.astype(_YEARS),
+        successor_life=successor.life_years.astype(_YEARS),
         delay_cost=np.maximum(extra - least, 0),
         rebuild_option=names_of(decision, rebuild.slot),
         rebuild_price=rebuild_price,
-        years_rebuilt=timing.replace_in_years - best,
+        years_rebuilt=(timing.replace_in_years - best).astype(_YEARS),
         lead_months=given.fleet.classes.typed.lead_time_months.value[assets.asset_class],
         is_replaced=~assets.duty.is_under_used,
         unrebuilt_delay_cost=unrebuilt,

@@ -81,7 +81,9 @@ def gather(
         reason=unjudged["reason"].take(asset),
     )
     write("model_results", no_results.to_arrow())
-    joined = {name: Choices.joined([part[name] for part in choices]) for name in (choices[0] if choices else ())}
+    joined = {
+        name: Choices.joined([part.pop(name) for part in choices]) for name in list(choices[0] if choices else ())
+    }
     rows = np.concatenate([joined["base"].position, positions]) if joined else positions
     others = pa.concat_tables([register.other_columns.take(rows), register.unjudged_columns])
     every, rules = pa.concat_tables([*recommendations, unjudged]), rules_in_words(fitted.fleet.classes)
