@@ -98,7 +98,8 @@ def send(results: Results, study: Study, runner: Runner, progress: Progress) -> 
     except EconlifeError as error:
         out = results.folder.parent.parent if results.folder.parent.name == RUNS else results.folder
         raise DeliveryError(
-            f"The database is as it was. {error}\nThe run is safe in {results.folder}. Send it later with:\n"
+            f"The database is as it was. {error}\n"
+            f"The run is safe in {results.folder}. Send it later with this, and any --set that named the database:\n"
             f"  {shlex.join(['econlife', 'send', str(study.path), '--out', str(out)])}",
             results.folder,
         ) from None

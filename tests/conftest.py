@@ -2,6 +2,7 @@ import gc
 import os
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from hypothesis import settings
@@ -58,7 +59,8 @@ def cli(capsys):
     """Run a command in this process: its exit status, output and errors."""
 
     def run(*arguments):
-        status = main([str(argument) for argument in arguments])
+        with mock.patch.dict(os.environ):  # or the quiet that it sets for Prefect would reach later tests' processes
+            status = main([str(argument) for argument in arguments])
         return status, *capsys.readouterr()
 
     return run
