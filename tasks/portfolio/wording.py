@@ -76,6 +76,9 @@ def between(low: str, high: str) -> str:
 
 
 def rounded_range(low: float, high: float, currency: str = "") -> str:
-    """Both ends to the third figure of the larger."""
-    digits = 2 - int(np.floor(np.log10(max(abs(low), abs(high), 1e-9))))
-    return between(rounded(round(low, digits) + 0.0, currency), rounded(round(high, digits) + 0.0, currency))
+    """Both ends to the third figure of the larger, and outward, so that it still holds its estimate."""
+    if rounded(low) == rounded(high):
+        return ""
+    unit = 10 ** (np.floor(np.log10(max(abs(low), abs(high)))) - 2)
+    ends = np.floor(round(low / unit, 6)) * unit, np.ceil(round(high / unit, 6)) * unit
+    return between(*(rounded(end + 0.0, currency) for end in ends))

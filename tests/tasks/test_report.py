@@ -6,6 +6,7 @@ from servers import chromium
 from studies import CURVES, ORDERS, REGISTER, fleet, review
 
 import econlife
+from econlife.tasks.portfolio.wording import rounded_range
 from econlife.tasks.report import page_assets
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "<img src=x onerror=alert(2)>", "__proto__"]
@@ -117,6 +118,14 @@ def test_the_examples_page_is_small_and_no_range_is_empty(example, hostile):
         assert not re.search(
             r"[ >](\$?[\d,]+) to \1[ <.)]", (results.folder / "report.html").read_text(encoding="utf-8")
         )
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "text"),
+    [(97_918, 1_975_000, "£90,000 to £1,980,000"), (-499, 46_800, "-£500 to £46,800"), (0, 0, ""), (5000, 5001, "")],
+)
+def test_a_range_is_rounded_outward(low, high, text):
+    assert rounded_range(low, high, "£") == text
 
 
 def test_upkeep_is_the_running_cost_without_its_other_parts(example):
