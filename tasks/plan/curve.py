@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...solvers.arrays import Floats
+from ...solvers.arrays import Floats, pick
 from ...solvers.planning.planner import QUICK, SEARCHED, Plan
 from ..schema.plan_tables import BudgetCurve
 from .capital import Planned, Pot, joined, problems_of
@@ -43,10 +43,9 @@ def curve_of(base: Planned, known: Sequence[Planned], workshop: Workshop) -> Cur
     for planned in known if planning.move_cost is None else ():
         for at, (problem, budget) in enumerate(zip(problems, planned.pots.budget, strict=True)):
             if np.all(budget == budget[0]):
-                plans[at, budget[0]], given[at] = (
-                    _plan_in(planned, problem),
-                    budget[0] if planned is base else given[at],
-                )
+                plans[at, budget[0]] = _plan_in(planned, problem)
+                if planned is base:
+                    given[at] = budget[0]  # the mean may differ from it by rounding, and would miss this plan
     low, high = np.minimum(given, clearing), np.maximum(given, clearing)
     rises = _RISES if high.sum() > _MORE * given.sum() else _RISES[-1:]
     points = [*(share * low for share in _CUTS), given, *(high - (1 - share) * (high - given) for share in rises)]
@@ -70,7 +69,7 @@ def curve_of(base: Planned, known: Sequence[Planned], workshop: Workshop) -> Cur
 
 def _plan_in(planned: Planned, problem: Pot) -> Plan:
     year = planned.option[problem.rows]
-    cost = float(problem.assets.delay_cost[np.arange(len(year)), year].sum())
+    cost = float(pick(problem.assets.delay_cost, year).sum())
     return Plan(year, cost, 0.0, planned.is_overdue[problem.rows], np.zeros(0))
 
 

@@ -5,6 +5,7 @@ import pyarrow as pa
 
 from ...solvers.arrays import pick
 from ...solvers.fund import ledger, level_charge
+from ..portfolio.decided import NOT_BEFORE
 from ..portfolio.findings import Notebook
 from ..portfolio.wording import money
 from ..schema.plan_tables import FundCharges, FundYears
@@ -18,9 +19,7 @@ def fund_rows(
 ) -> tuple[FundCharges, FundYears]:
     planning, choices, terms = planned.planning, planned.planning.choices, planned.planning.terms
     horizon, study, is_charged = planning.horizon, planning.economy.study, choices.is_replaced
-    past_the_plan = np.maximum(
-        np.where(terms.are(None, "not_before"), choices.best, 0), np.maximum(terms.year, horizon)
-    )
+    past_the_plan = np.maximum(np.where(terms.are(None, NOT_BEFORE), choices.best, 0), np.maximum(terms.year, horizon))
     years = np.where(planned.year < horizon, planned.year, past_the_plan)
     index = planning.economy.price_levels(
         int(max(years.max(), horizon) + max(choices.first_life.max(), choices.successor_life.max())) + 1
@@ -41,9 +40,7 @@ def fund_rows(
         later = level_charge((choices.price - planning.later_resale) * index[ends], cycle, fund.interest)
         charges[year] = np.where(year < years, charge, later * is_charged).sum()
     deals, count = planned.deals, len(years)
-    sales, purchases = (
-        np.bincount(deals.when, values, horizon).astype(float) for values in (deals.proceeds, deals.cost)
-    )
+    sales, purchases = deals.by_year(deals.proceeds, horizon), deals.by_year(deals.cost, horizon)
     book = ledger(fund.opening_balance, fund.interest, charges, sales, purchases)
     if (is_dry := book.closing < 0).any():
         deepest = money(-book.closing.min() / 100, study.currency)

@@ -28,6 +28,9 @@ class Deals(ByRow):
     def __add__(self, more: "Deals") -> "Deals":
         return Deals(*(np.concatenate([getattr(self, f.name), getattr(more, f.name)]) for f in fields(self)))
 
+    def by_year(self, values: Floats, horizon: int) -> Floats:
+        return np.bincount(self.when, values, horizon).astype(float)
+
     def totals(self, values: Floats | Bools, group_of: Ints, horizon: int) -> Floats:
         """By group and plan year."""
         groups = int(group_of.max()) + 1

@@ -107,7 +107,7 @@ def name_shortfalls(planned: Planned, accounts: Accounts, ids: list[str], notes:
 def need_ranges(planned: Planned, shifts: Floats) -> tuple[Floats, Floats, Floats]:
     """The need and the ends of its range, by plan year and then in all. `shifts` is by draw and plan year."""
     planning = planned.planning
-    need = np.bincount(planning.need.when, planning.need.cost, planning.horizon).astype(float)
+    need = planning.need.by_year(planning.need.cost, planning.horizon)
     draws = np.maximum(need + shifts * planning.economy.price_index, 0)
     need, (low, high) = np.append(need, need.sum()), range_of(np.column_stack([draws, draws.sum(axis=1)]))
     return need, np.minimum(low, need), np.maximum(high, need)
